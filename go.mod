@@ -1,0 +1,3 @@
+module github.com/acpd-go/acpd
+
+go 1.22

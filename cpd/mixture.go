@@ -1,0 +1,101 @@
+package cpd
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/acpd-go/acpd/linalg"
+)
+
+// Mixture is the model that explains the fixed points.
+type Mixture struct {
+	// Centers holds the moving points where they now are, one a row.
+	Centers linalg.Matrix
+	// Variance is σ², the same along every axis.
+	Variance float64
+	// Outliers is w, in [0, 1): the prior share of fixed points that no centre
+	// explains. It gives c = (2πσ²)^(d/2) · w/(1−w) · Σπₘ / Volume.
+	Outliers float64
+	// Volume is the volume over which outliers spread. Zero stands for the
+	// number of fixed points, as in the published method.
+	Volume float64
+	// LogWeights holds log πₘ, each from −100 to 0. Nil means equal weights.
+	LogWeights []float64
+	// Tolerance, in [0, 1), lets the step skip distant pairs. For each fixed
+	// point, the skipped terms sum to at most Tolerance · (Σₖ πₖKₖₙ + c).
+	// Zero skips nothing.
+	Tolerance float64
+}
+
+const lowestLogWeight = -100
+
+func (m Mixture) check(rows, dim int) error {
+	if err := checkPoints("centres", m.Centers); err != nil {
+		return err
+	}
+	switch {
+	case m.Centers.Rows != rows || m.Centers.Cols != dim:
+		return fmt.Errorf("cpd: centres are %d×%d, but the moving set is %d×%d", m.Centers.Rows, m.Centers.Cols, rows, dim)
+	case !(m.Variance >= 1e-300 && m.Variance <= 1e300):
+		return fmt.Errorf("cpd: variance %g is not from 1e-300 to 1e300", m.Variance)
+	case !(m.Outliers >= 0 && m.Outliers < 1):
+		return fmt.Errorf("cpd: outlier weight %g is not in [0, 1)", m.Outliers)
+	case !(m.Volume >= 0 && m.Volume <= math.MaxFloat64):
+		return fmt.Errorf("cpd: volume %g is negative or not finite", m.Volume)
+	case !(m.Tolerance >= 0 && m.Tolerance < 1):
+		return fmt.Errorf("cpd: tolerance %g is not in [0, 1)", m.Tolerance)
+	case m.LogWeights != nil && len(m.LogWeights) != rows:
+		return fmt.Errorf("cpd: %d log weights for %d centres", len(m.LogWeights), rows)
+	}
+	for i, v := range m.LogWeights {
+		if !(v >= lowestLogWeight && v <= 0) {
+			return fmt.Errorf("cpd: log weight %d is %g, not from %d to 0", i, v, lowestLogWeight)
+		}
+	}
+	return nil
+}
+
+// logOutlierTerm returns log c, which is −Inf without outliers.
+func (m Mixture) logOutlierTerm(fixedCount int) float64 {
+	mass, volume := float64(m.Centers.Rows), m.Volume
+	if m.LogWeights != nil {
+		mass = 0
+		for _, v := range m.LogWeights {
+			mass += math.Exp(v)
+		}
+	}
+	if volume == 0 {
+		volume = float64(fixedCount)
+	}
+	return float64(m.Centers.Cols)/2*math.Log(2*math.Pi*m.Variance) +
+		math.Log(m.Outliers/(1-m.Outliers)*mass) - math.Log(volume)
+}
+
+// largestCoordinate keeps sums of squared distances finite.
+const largestCoordinate = 1e140
+
+func checkPoints(name string, p linalg.Matrix) error {
+	if p.Rows < 1 || p.Cols < 1 || p.Rows > math.MaxInt32 || len(p.Data)/p.Cols != p.Rows || len(p.Data)%p.Cols != 0 {
+		return fmt.Errorf("cpd: %s: %d×%d with %d values is not a set of points", name, p.Rows, p.Cols, len(p.Data))
+	}
+	for i, v := range p.Data {
+		if !(math.Abs(v) <= largestCoordinate) {
+			return fmt.Errorf("cpd: %s: row %d holds %g, which is not within ±%g", name, i/p.Cols, v, largestCoordinate)
+		}
+	}
+	return nil
+}
+
+// mean returns the centroid of the points.
+func mean(p linalg.Matrix) []float64 {
+	sum := make([]float64, p.Cols)
+	for i := range p.Rows {
+		for k, v := range p.Row(i) {
+			sum[k] += v
+		}
+	}
+	for k := range sum {
+		sum[k] /= float64(p.Rows)
+	}
+	return sum
+}

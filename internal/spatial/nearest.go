@@ -1,0 +1,78 @@
+package spatial
+
+import "math"
+
+// Neighbour is a point of a tree, by its place in tree order, and its squared
+// distance from a query.
+type Neighbour struct {
+	Index     int
+	Distance2 float64
+}
+
+// Nearest returns the point nearest to query.
+func (t *Tree) Nearest(query []float64) Neighbour {
+	var found [1]Neighbour
+	return t.Neighbours(found[:], query)[0]
+}
+
+// Neighbours fills found with the points nearest to query, nearest first, and
+// returns it, cut short if the tree has fewer points.
+func (t *Tree) Neighbours(found []Neighbour, query []float64) []Neighbour {
+	found = found[:min(len(found), t.Points.Rows)]
+	for i := range found {
+		found[i] = Neighbour{Distance2: math.Inf(1)}
+	}
+	t.search(t.root(), found, query)
+	return found
+}
+
+func (t *Tree) search(n node, found []Neighbour, query []float64) {
+	last := len(found) - 1
+	if n.leaves == 1 {
+		lo, hi := t.span(n)
+		for i := lo; i < hi; i++ {
+			d2 := Distance2(query, t.Points.Data[i*len(query):])
+			if d2 < found[last].Distance2 {
+				j := last
+				for ; j > 0 && found[j-1].Distance2 > d2; j-- {
+					found[j] = found[j-1]
+				}
+				found[j] = Neighbour{i, d2}
+			}
+		}
+		return
+	}
+	near, far := n.children()
+	nearGap, farGap := gap2(t.box(near), query, query), gap2(t.box(far), query, query)
+	if farGap < nearGap {
+		near, far, nearGap, farGap = far, near, farGap, nearGap
+	}
+	if nearGap < found[last].Distance2 {
+		t.search(near, found, query)
+	}
+	if farGap < found[last].Distance2 {
+		t.search(far, found, query)
+	}
+}
+
+// Distance2 returns the squared distance between p and the start of q.
+func Distance2(p, q []float64) (sum float64) {
+	q = q[:len(p)]
+	for k, v := range p {
+		sum += (v - q[k]) * (v - q[k])
+	}
+	return sum
+}
+
+// gap2 returns the squared distance between box and the box from low to high.
+func gap2(box, low, high []float64) (sum float64) {
+	d := len(low)
+	boxLow, boxHigh, high := box[:d], box[d:][:d], high[:d]
+	for k := range low {
+		// v+|v| is twice the positive part, without a branch to mispredict.
+		below, above := boxLow[k]-high[k], low[k]-boxHigh[k]
+		twice := (below + math.Abs(below)) + (above + math.Abs(above))
+		sum += twice * twice
+	}
+	return sum / 4
+}

@@ -1,0 +1,82 @@
+package spatial
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/acpd-go/acpd/linalg"
+)
+
+func randomPoints(r *rand.Rand, rows, dim, levels int) linalg.Matrix {
+	p := linalg.NewMatrix(rows, dim)
+	for i := range p.Data {
+		p.Data[i] = float64(r.IntN(levels)) / float64(levels)
+	}
+	return p
+}
+
+func mustBuild(t *testing.T, p linalg.Matrix) *Tree {
+	t.Helper()
+	tree, err := New(context.Background(), p.Clone(), 8, 3)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return tree
+}
+
+func TestNeighboursMatchAFullSearch(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for _, c := range []struct{ rows, dim, levels int }{{1, 3, 9}, {3, 1, 9}, {500, 2, 3}, {333, 7, 1 << 30}, {2*serialBuild + 5, 3, 1 << 30}} {
+		p := randomPoints(r, c.rows, c.dim, c.levels)
+		tree := mustBuild(t, p)
+		for range 10 {
+			query, want := randomPoints(r, 1, c.dim, 1<<30).Data, make([]float64, c.rows)
+			for i := range want {
+				want[i] = Distance2(query, p.Row(i))
+			}
+			slices.Sort(want)
+			found := tree.Neighbours(make([]Neighbour, 5), query)
+			if len(found) != min(5, c.rows) {
+				t.Fatalf("%v: %d neighbours", c, len(found))
+			}
+			for i, n := range found {
+				if n.Distance2 != want[i] || Distance2(query, p.Row(int(tree.Rows[n.Index]))) != want[i] {
+					t.Fatalf("%v: neighbour %d is %v, want distance² %g", c, i, n, want[i])
+				}
+			}
+		}
+	}
+}
+
+func TestWithinFindsAllThatIsNearAndLittleElse(t *testing.T) {
+	r := rand.New(rand.NewPCG(2, 2))
+	p := randomPoints(r, 4000, 2, 1<<30)
+	reach := NewReach(mustBuild(t, p))
+	for i := range p.Data {
+		p.Data[i] *= p.Data[i]
+	}
+	reach.Move(p, make([]float64, reach.Leaves()))
+	leaves := reach.Within(nil, []float64{0.5, 0.5, 0.5, 0.5}, 0.01)
+	for i, row := range reach.Rows {
+		if Distance2([]float64{0.5, 0.5}, p.Row(int(row))) <= 0.01 && !slices.Contains(leaves, int32(i/8)) {
+			t.Errorf("row %d is near but not listed", row)
+		}
+	}
+	if len(leaves) > reach.Leaves()/10 {
+		t.Errorf("%d of %d leaves listed", len(leaves), reach.Leaves())
+	}
+}
+
+func TestSampleIgnoresRowOrder(t *testing.T) {
+	p := randomPoints(rand.New(rand.NewPCG(3, 3)), 1000, 3, 1<<30)
+	reversed := linalg.NewMatrix(p.Rows, p.Cols)
+	for i := range p.Rows {
+		copy(reversed.Row(i), p.Row(p.Rows-1-i))
+	}
+	a, b := mustBuild(t, p).Sample(77), mustBuild(t, reversed).Sample(77)
+	if a.Rows != 77 || !slices.Equal(a.Data, b.Data) {
+		t.Error("the samples differ")
+	}
+}

@@ -2,6 +2,9 @@ package kernel
 
 import "math"
 
+// spanBlocks is the number of blocks in one call of a kernel.
+const spanBlocks = maxWork / (8 * Group * Lanes)
+
 // Gauss evaluates Gaussians between Group query points and the listed blocks.
 //
 // A block holds Lanes points as dim+1 rows of Lanes floats: each coordinate,
@@ -13,9 +16,22 @@ import "math"
 //
 // and the result is the sum over i and l for each j. Exponents below -600 and
 // overflowed distances give exactly 0. The caller keeps exponents below 600.
+//
+// The relative error is about 1e-15, plus the rounding of the exponent's terms:
+// a shift that cancels a term of size t leaves an error of some t·1e-16.
 func Gauss(k, blocks []float64, list []int32, dim int, queries []float64, scale float64, shift *[Group]float64) [Group]float64 {
+	return active.gauss(k, blocks, list, dim, queries, scale, shift)
+}
+
+func (s isa) gauss(k, blocks []float64, list []int32, dim int, queries []float64, scale float64, shift *[Group]float64) (total [Group]float64) {
 	require(dim >= 1 && len(queries) >= Group*dim && len(k) >= len(list)*Group*Lanes, "Gauss: short buffer")
-	return gaussGo(k, blocks, list, dim, queries, scale, shift)
+	// The kernels raise 2, not e, to a power.
+	shift2 := [Group]float64{shift[0] * math.Log2E, shift[1] * math.Log2E, shift[2] * math.Log2E, shift[3] * math.Log2E}
+	for i := 0; i < len(list); i += spanBlocks {
+		span := list[i:min(i+spanBlocks, len(list))]
+		require(s.gaussSpan(k[i*Group*Lanes:], blocks, span, dim, queries, scale*math.Log2E, &shift2, &total), "Gauss: no such block")
+	}
+	return total
 }
 
 // Scatter adds the output of Gauss, weighted by each query's values, to sums,
@@ -23,81 +39,13 @@ func Gauss(k, blocks []float64, list []int32, dim int, queries []float64, scale 
 //
 //	sums[(list[i]*channels+c)*Lanes+l] += Σⱼ k[(i*Group+j)*Lanes+l] * values[j*channels+c].
 func Scatter(sums, k []float64, list []int32, channels int, values []float64) {
+	active.scatter(sums, k, list, channels, values)
+}
+
+func (s isa) scatter(sums, k []float64, list []int32, channels int, values []float64) {
 	require(channels >= 1 && len(values) >= Group*channels && len(k) >= len(list)*Group*Lanes, "Scatter: short buffer")
-	scatterGo(sums, k, list, channels, values)
-}
-
-const (
-	minExponent = -600
-	expBits     = 8
-	expSize     = 1 << expBits
-)
-
-// expTable holds the bits of 2^(i/expSize), less i shifted to just below the
-// exponent field, so that adding n shifted likewise gives 2^(n/expSize).
-var expTable = func() (t [expSize]uint64) {
-	for i := range t {
-		t[i] = math.Float64bits(math.Exp2(float64(i)/expSize)) - uint64(i)<<(52-expBits)
-	}
-	return t
-}()
-
-func gaussGo(k, blocks []float64, list []int32, dim int, queries []float64, scale float64, shift *[Group]float64) (total [Group]float64) {
-	const (
-		round = 3 << 51
-		ln2Hi = 0x1.62e42feep-1
-		ln2Lo = math.Ln2 - ln2Hi
-	)
-	for i, b := range list {
-		block := blocks[int(b)*(dim+1)*Lanes:][:(dim+1)*Lanes]
-		out := (*[Group * Lanes]float64)(k[i*Group*Lanes:])
-		q0, q1, q2, q3 := queries[:dim], queries[dim:][:dim], queries[2*dim:][:dim], queries[3*dim:][:dim]
-		for l := range Lanes {
-			var s0, s1, s2, s3 float64
-			for a := range q0 {
-				p := block[a*Lanes+l]
-				d0, d1, d2, d3 := q0[a]-p, q1[a]-p, q2[a]-p, q3[a]-p
-				s0 += d0 * d0
-				s1 += d1 * d1
-				s2 += d2 * d2
-				s3 += d3 * d3
-			}
-			w := block[dim*Lanes+l]
-			out[l] = shift[0] - scale*s0 + w
-			out[Lanes+l] = shift[1] - scale*s1 + w
-			out[2*Lanes+l] = shift[2] - scale*s2 + w
-			out[3*Lanes+l] = shift[3] - scale*s3 + w
-		}
-		for j := range Group {
-			row := (*[Lanes]float64)(out[j*Lanes:])
-			var sum float64
-			for l, x := range row {
-				var e float64
-				if x >= minExponent {
-					z := x*(expSize/math.Ln2) + round
-					bits, n := math.Float64bits(z), z-round
-					r := x - n*(ln2Hi/expSize) - n*(ln2Lo/expSize)
-					t := math.Float64frombits(expTable[bits%expSize] + bits<<(52-expBits))
-					e = t + t*r*(1+r*(1./2+r*(1./6+r*(1./24))))
-				}
-				row[l] = e
-				sum += e
-			}
-			total[j] += sum
-		}
-	}
-	return total
-}
-
-func scatterGo(sums, k []float64, list []int32, channels int, values []float64) {
-	for i, b := range list {
-		in := (*[Group * Lanes]float64)(k[i*Group*Lanes:])
-		for c := range channels {
-			row := (*[Lanes]float64)(sums[(int(b)*channels+c)*Lanes:])
-			v0, v1, v2, v3 := values[c], values[channels+c], values[2*channels+c], values[3*channels+c]
-			for l := range row {
-				row[l] += in[l]*v0 + in[Lanes+l]*v1 + in[2*Lanes+l]*v2 + in[3*Lanes+l]*v3
-			}
-		}
+	for i := 0; i < len(list); i += spanBlocks {
+		span := list[i:min(i+spanBlocks, len(list))]
+		require(s.scatterSpan(sums, k[i*Group*Lanes:], span, channels, values), "Scatter: no such block")
 	}
 }

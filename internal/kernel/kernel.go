@@ -7,6 +7,8 @@
 // caller's bug, and panic.
 package kernel
 
+//go:generate go run ./asmgen
+
 // Lanes is the number of points in a block.
 const Lanes = 8
 
@@ -33,6 +35,11 @@ func Name() string { return active.String() }
 func (s isa) String() string {
 	return [...]string{portable: "go", avx2: "avx2", avx512: "avx512", neon: "neon"}[s]
 }
+
+// Assembly cannot be preempted, so long jobs are cut into calls of about
+// maxWork operations. Each goes through a method of isa that is not inlined,
+// where the scheduler can step in.
+const maxWork = 1 << 18
 
 func require(ok bool, complaint string) {
 	if !ok {

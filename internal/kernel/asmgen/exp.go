@@ -1,0 +1,105 @@
+package main
+
+import (
+	"math"
+	"math/big"
+)
+
+const (
+	// minExponent is the power of 2 below which Gauss gives 0.
+	minExponent = -600 * math.Log2E
+
+	// Adding roundingBias leaves the nearest integer in a float64's low bits.
+	roundingBias = 3 << 51
+)
+
+// polynomialExp2 loads the constants of an exponential, as far as it can leave
+// reserve registers free. It returns the function that replaces each x by 2^x
+// = 2^n · p(x-n), with n the nearest integer, or by 0 if x is NaN or under
+// minExponent. That function takes two more registers for each x.
+func (g *generator) polynomialExp2(reserve int) func(x []vec) {
+	round := g.hoist(g.constant(roundingBias+1023), reserve)
+	floor := g.hoist(g.constant(minExponent), reserve)
+	evaluate := g.polynomial(exp2Coefficients(10, 1), reserve)
+	return func(x []vec) {
+		t, p := g.vecs(len(x)), g.vecs(len(x))
+		for j := range x {
+			keep, n := p[j], t[j]
+			g.do(atLeast, keep, x[j], floor)
+			g.do(and, x[j], x[j], keep)
+			g.do(add, n, x[j], round)
+			g.do(and, keep, keep, n)
+			g.do(sub, n, n, round)
+			g.do(sub, x[j], x[j], n)
+			g.shiftLanes(keep, 52)
+		}
+		evaluate(t, x)
+		for j := range x {
+			g.do(mul, x[j], t[j], p[j])
+		}
+	}
+}
+
+// polynomial returns the function that sets each p[j] to Σ c[i]·x[j]^i.
+func (g *generator) polynomial(c []float64, reserve int) func(p, x []vec) {
+	terms := make([]operand, len(c))
+	for i := range c {
+		terms[i] = g.hoist(g.constant(c[i]), reserve)
+	}
+	return func(p, x []vec) {
+		for j := range x {
+			g.load(p[j], terms[len(c)-1])
+		}
+		for i := len(c) - 2; i >= 0; i-- {
+			for j := range x {
+				g.do(horner, p[j], x[j], terms[i])
+			}
+		}
+	}
+}
+
+// The constants are worked out in rationals, so that every architecture
+// generates the same text.
+
+// exp2Series returns the Taylor coefficients of 2^x, enough for |x| ≤ 1.
+func exp2Series() []*big.Rat {
+	ln2, _ := new(big.Rat).SetString("0.693147180559945309417232121458")
+	c := []*big.Rat{big.NewRat(1, 1)}
+	for i := range 24 {
+		term := big.NewRat(1, int64(i+1))
+		c = append(c, term.Mul(term, ln2).Mul(term, c[i]))
+	}
+	return c
+}
+
+// exp2 returns 2^(num/den).
+func exp2(num, den int) float64 {
+	c, x, sum := exp2Series(), big.NewRat(int64(num), int64(den)), new(big.Rat)
+	for i := len(c) - 1; i >= 0; i-- {
+		sum.Mul(sum, x).Add(sum, c[i])
+	}
+	f, _ := sum.Float64()
+	return f
+}
+
+// exp2Coefficients returns a polynomial that is 1 at 0 and close to the best
+// for 2^x on |x| ≤ h = 1/(2·steps). It removes the high terms of (2^x - 1)/x
+// by subtracting Chebyshev polynomials.
+func exp2Coefficients(degree, steps int) []float64 {
+	c := exp2Series()
+	q := c[1:]
+	for n := len(q) - 1; n >= degree; n-- {
+		// In Tₙ(x/h), the coefficient of x^(i-2) over that of x^i is
+		// -h²·i(i-1) / ((n-i+2)(n+i-2)).
+		term := new(big.Rat).Set(q[n])
+		for i := n; i >= 2; i -= 2 {
+			term.Mul(term, big.NewRat(int64(-i*(i-1)), int64(4*steps*steps*(n-i+2)*(n+i-2))))
+			q[i-2].Sub(q[i-2], term)
+		}
+	}
+	out := make([]float64, degree+1)
+	for i := range out {
+		out[i], _ = c[i].Float64()
+	}
+	return out
+}

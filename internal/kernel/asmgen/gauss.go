@@ -1,0 +1,152 @@
+package main
+
+import "math"
+
+// anySize stands for a dimension or channel count known only at run time.
+const anySize = 0
+
+// eachBlock runs body with the address of each listed block of the named
+// slice. A block has as many rows as the argument named rows, plus extraRows.
+func (g *generator) eachBlock(slice, rows string, extraRows int, body func(block reg)) {
+	list, count, size, limit := g.arg("list_base"), g.arg("list_len"), g.arg(rows), g.bytes(slice+"_len")
+	g.advance(extraRows, size)
+	g.shiftInt(size, 6)
+	base := g.arg(slice + "_base")
+	g.consume(count, 1, func() {
+		block := g.reg()
+		g.loadIndex(block, at(list, 0))
+		g.mulInt(block, size)
+		g.scope(func() {
+			g.jumpIf(limit, less, string(g.pointer(mem{base: block, index: size, scale: 1})), outOfRange)
+		})
+		g.addInt(block, string(base))
+		body(block)
+		g.advance(4, list)
+	})
+}
+
+// gauss works on one vector of points and all the queries at once, which gives
+// the processor four independent chains.
+func (g *generator) gauss() {
+	params := []string{"k []float64", "blocks []float64", "list []int32", "dim int", "queries []float64",
+		"scale float64", "shift *[Group]float64", "total *[Group]float64"}
+	g.function("gauss", params, true, func() {
+		const reserve = 3*group + 1 // the exponential's registers, and one for operands
+		totals := g.zeros(group)
+		var exp2 func([]vec)
+		if m, ok := g.machine.(*amd64); ok && m.is512() {
+			exp2 = m.tableExp2(reserve)
+		} else {
+			exp2 = g.polynomialExp2(reserve)
+		}
+		g.specialise("dim", []int{3, 2}, anySize, func(dim int) {
+			k := g.arg("k_base")
+			g.eachBlock("blocks", "dim", 1, func(block reg) {
+				for offset := 0; offset < rowSize; offset += g.vecSize() {
+					g.scope(func() {
+						x := g.vecs(group)
+						g.scope(func() { g.exponents(x, at(block, offset), dim) })
+						exp2(x)
+						for j := range x {
+							g.store(at(k, j*rowSize+offset), x[j])
+							g.do(add, totals[j], totals[j], x[j])
+						}
+					})
+				}
+				g.advance(group*rowSize, k)
+			})
+		})
+		g.addSums(at(g.arg("total"), 0), g.inVec(g.constant(1)), totals)
+	})
+}
+
+// exponents sets x[j] to logWeight·log₂e + shift[j] - scale·|query j - point|².
+func (g *generator) exponents(x []vec, points mem, dim int) {
+	squares, p := g.vecs(group), g.vec()
+	axis := func(op operation, row mem, query func(j int) mem) {
+		g.load(p, row)
+		for j := range x {
+			g.do(sub, x[j], p, splat(query(j)))
+			g.do(op, squares[j], x[j], x[j])
+		}
+	}
+	g.scope(func() {
+		queries := g.arg("queries_base")
+		if dim != anySize {
+			op := mul
+			for a := range dim {
+				axis(op, points.plus(a*rowSize), func(j int) mem { return at(queries, (j*dim+a)*floatSize) })
+				op = addMul
+			}
+			g.load(p, points.plus(dim*rowSize))
+			return
+		}
+		for _, s := range squares {
+			g.zero(s)
+		}
+		row, count := g.pointer(points), g.arg("dim")
+		query, bases := g.rows(queries, g.bytes("dim"), group)
+		g.consume(count, 1, func() {
+			axis(addMul, at(row, 0), func(j int) mem { return query[j] })
+			g.advance(rowSize, row)
+			g.advance(floatSize, bases...)
+		})
+		g.load(p, at(row, 0))
+	})
+	g.do(mul, p, p, g.constant(math.Log2E))
+	shift, scale := g.arg("shift"), g.floatArg("scale")
+	for j := range x {
+		g.do(add, x[j], p, splat(at(shift, j*floatSize)))
+		g.do(subMul, x[j], squares[j], scale)
+	}
+}
+
+func (g *generator) scatter() {
+	params := []string{"sums []float64", "k []float64", "list []int32", "channels int", "values []float64"}
+	g.function("scatter", params, true, func() {
+		g.specialise("channels", []int{4, 3}, anySize, func(channels int) {
+			parts := lanes / g.width
+			k, in, out := g.arg("k_base"), g.vecs(group*parts), g.vecs(parts)
+			channel := func(row mem, value func(j int) operand) {
+				for h := range out {
+					g.load(out[h], row.plus(h*g.vecSize()))
+				}
+				for j := range group {
+					g.scope(func() {
+						v := g.inVec(value(j))
+						for h := range out {
+							g.do(addMul, out[h], in[j*parts+h], v)
+						}
+					})
+				}
+				for h := range out {
+					g.store(row.plus(h*g.vecSize()), out[h])
+				}
+			}
+			var values []operand
+			if channels != anySize {
+				base := g.arg("values_base")
+				for i := range group * channels {
+					values = append(values, g.hoist(splat(at(base, i*floatSize)), 1))
+				}
+			}
+			g.eachBlock("sums", "channels", 0, func(block reg) {
+				for i := range in {
+					g.load(in[i], at(k, i*g.vecSize()))
+				}
+				g.advance(group*rowSize, k)
+				for c := range channels {
+					channel(at(block, c*rowSize), func(j int) operand { return values[j*channels+c] })
+				}
+				if channels == anySize {
+					value, bases := g.rows(g.arg("values_base"), g.bytes("channels"), group)
+					g.consume(g.arg("channels"), 1, func() {
+						channel(at(block, 0), func(j int) operand { return splat(value[j]) })
+						g.advance(rowSize, block)
+						g.advance(floatSize, bases...)
+					})
+				}
+			})
+		})
+	})
+}

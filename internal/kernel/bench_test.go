@@ -1,0 +1,65 @@
+package kernel
+
+import (
+	"fmt"
+	"math/rand"
+	"testing"
+)
+
+// measure times work on every instruction set, and reports the nanoseconds for
+// each of its count units.
+func measure(b *testing.B, name string, count int, unit string, work func(s isa)) {
+	for _, s := range supported() {
+		b.Run(fmt.Sprintf("%s/set=%v", name, s), func(b *testing.B) {
+			for range b.N {
+				work(s)
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N)/float64(count), "ns/"+unit)
+		})
+	}
+}
+
+// filled returns n numbers in [-1, 0).
+func filled(n int) []float64 {
+	rng, x := rand.New(rand.NewSource(1)), make([]float64, n)
+	for i := range x {
+		x[i] = rng.Float64() - 1
+	}
+	return x
+}
+
+func BenchmarkGaussScatter(b *testing.B) {
+	for _, shape := range [][2]int{{3, 8}, {3, 862}, {2, 862}} {
+		dim, n := shape[0], shape[1]
+		blocks, sums, k := filled(n*(dim+1)*Lanes), filled(n*(dim+1)*Lanes), filled(n*Group*Lanes)
+		values, list := filled(Group*(dim+1)), make([]int32, n)
+		for i := range list {
+			list[i] = int32(i)
+		}
+		measure(b, fmt.Sprintf("d=%d/blocks=%d", dim, n), len(k), "pair", func(s isa) {
+			s.gauss(k, blocks, list, dim, values, 10, &[Group]float64{})
+			s.scatter(sums, k, list, dim+1, values)
+		})
+	}
+}
+
+func BenchmarkMulAdd(b *testing.B) {
+	benchmarkProduct(b, false, [3]int{3, 64, 286}, [3]int{288, 288, 16})
+}
+func BenchmarkMulAddT(b *testing.B) {
+	benchmarkProduct(b, true, [3]int{3, 286, 64}, [3]int{288, 288, 16})
+}
+
+func benchmarkProduct(b *testing.B, transposed bool, shapes ...[3]int) {
+	for _, shape := range shapes {
+		m, n, k := shape[0], shape[1], shape[2]
+		x, y, z := filled(m*k), filled(k*n), filled(m*n)
+		measure(b, fmt.Sprintf("m=%d/n=%d/k=%d", m, n, k), m*n*k, "product", func(s isa) {
+			if transposed {
+				s.mulAddT(m, n, k, 1, x, k, y, k, z, n)
+			} else {
+				s.mulAdd(m, n, k, 1, x, k, y, n, z, n)
+			}
+		})
+	}
+}

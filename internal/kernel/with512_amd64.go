@@ -1,0 +1,5 @@
+//go:build !purego && !noavx512
+
+package kernel
+
+const withAVX512 = true

@@ -1,0 +1,91 @@
+// Package sam evaluates, differentiates and fits structured analytic maps.
+//
+// Such a map is a Taylor polynomial about the origin, from d dimensions to d:
+//
+//	f(y) = A·φ(y),
+//
+// where φ lists the S features y^α/α! in the order of package multiindex, and
+// column α of the d×S matrix A is the derivative ∂^α f at the origin. The first
+// column is thus a translation, the next d are a linear map, and the rest bend.
+// The size of A depends on the degree and not on the number of points.
+//
+// [Fit] finds the map that best carries one set of points to another, and
+// [Map.Apply] moves any points with it. A set of points is a matrix with one
+// point in each row. High degrees are most accurate for points round the origin,
+// and mean little far from the points that they were fitted on.
+package sam
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/acpd-go/acpd/internal/taylor"
+	"github.com/acpd-go/acpd/linalg"
+	"github.com/acpd-go/acpd/multiindex"
+)
+
+// A Map is a polynomial map, made by [New] or [Fit]. It never changes, and is
+// safe for concurrent use.
+type Map struct{ poly *taylor.Polynomial }
+
+// New returns the map of the given degree with a copy of the d×S coefficients.
+func New(degree int, coef linalg.Matrix) (*Map, error) {
+	if err := coef.Check(); err != nil {
+		return nil, fmt.Errorf("sam: coefficients: %w", err)
+	}
+	if terms := multiindex.Count(coef.Rows, degree); degree >= 0 && coef.Cols != terms {
+		return nil, fmt.Errorf("sam: degree %d in %d dimensions has %d terms, not %d", degree, coef.Rows, terms, coef.Cols)
+	}
+	poly, err := taylor.New(degree, coef.Clone())
+	if err != nil {
+		return nil, fmt.Errorf("sam: %w", err)
+	}
+	return &Map{poly}, nil
+}
+
+// Dim returns the dimension of the points.
+func (m *Map) Dim() int { return m.poly.Dim() }
+
+// Degree returns the degree of the polynomial.
+func (m *Map) Degree() int { return m.poly.Degree() }
+
+// Coefficients returns a copy of the d×S matrix A.
+func (m *Map) Coefficients() linalg.Matrix { return m.poly.Coef.Clone() }
+
+// ErrOverflow is wrapped by the error for a result too large for a float64.
+var ErrOverflow = errors.New("overflow")
+
+// Apply returns the image of each point.
+func (m *Map) Apply(points linalg.Matrix) (linalg.Matrix, error) {
+	return m.evaluate(points, m.Dim(), m.poly.Values)
+}
+
+// Jacobians returns the exact derivative at each point, as a row in which
+// column i*d+k holds ∂fᵢ/∂yₖ.
+func (m *Map) Jacobians(points linalg.Matrix) (linalg.Matrix, error) {
+	return m.evaluate(points, m.Dim()*m.Dim(), m.poly.Jacobians)
+}
+
+// evaluate returns the width values that combine makes of each point's features.
+func (m *Map) evaluate(points linalg.Matrix, width int, combine func(dst, features []float64, n int)) (linalg.Matrix, error) {
+	if err := points.Check(); err != nil {
+		return linalg.Matrix{}, fmt.Errorf("sam: points: %w", err)
+	}
+	if points.Cols != m.Dim() {
+		return linalg.Matrix{}, fmt.Errorf("sam: the points have %d dimensions and the map has %d", points.Cols, m.Dim())
+	}
+	size := min(taylor.TileSize, taylor.Padded(points.Rows))
+	tile, features := make([]float64, width*size), make([]float64, m.poly.Len()*size)
+	result := linalg.NewMatrix(points.Rows, width)
+	for lo := 0; lo < points.Rows; lo += size {
+		hi := min(points.Rows, lo+size)
+		n := taylor.Load(tile, points, lo, hi)
+		m.poly.FeatureRows(features, tile, n)
+		combine(tile, features, n)
+		taylor.Store(result, lo, hi, tile)
+	}
+	if err := result.Check(); err != nil {
+		return linalg.Matrix{}, fmt.Errorf("sam: %w: %w", ErrOverflow, err)
+	}
+	return result, nil
+}

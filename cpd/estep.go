@@ -53,7 +53,7 @@ func NewEStep(ctx context.Context, fixed, moving linalg.Matrix, threads int) (*E
 	size := y.Leaves() * (moving.Cols + 1) * kernel.Lanes
 	e := &EStep{
 		fixed: x, moving: spatial.NewReach(y),
-		origin: mean(fixed), initialVariance: pairVariance(fixed, moving),
+		origin: spatial.Centroid(fixed), initialVariance: pairVariance(fixed, moving),
 		blocks: make([]float64, size), total: make([]float64, size), handicap: make([]float64, y.Leaves()),
 		// Enough chunks to share out, each long enough to dwarf its merge.
 		chunkLeaves: min(max(x.Leaves()/16, 16), 64),

@@ -85,17 +85,3 @@ func checkPoints(name string, p linalg.Matrix) error {
 	}
 	return nil
 }
-
-// mean returns the centroid of the points.
-func mean(p linalg.Matrix) []float64 {
-	sum := make([]float64, p.Cols)
-	for i := range p.Rows {
-		for k, v := range p.Row(i) {
-			sum[k] += v
-		}
-	}
-	for k := range sum {
-		sum[k] /= float64(p.Rows)
-	}
-	return sum
-}

@@ -72,12 +72,7 @@ func (s *Sums) Variance(y linalg.Matrix) float64 {
 func (e *EStep) InitialVariance() float64 { return e.initialVariance }
 
 func pairVariance(x, y linalg.Matrix) float64 {
-	scatter := func(p linalg.Matrix, center []float64) (sum float64) {
-		for i := range p.Rows {
-			sum += spatial.Distance2(center, p.Row(i))
-		}
-		return sum / float64(p.Rows)
-	}
-	cx, cy := mean(x), mean(y)
-	return (scatter(x, cx) + scatter(y, cy) + spatial.Distance2(cx, cy)) / float64(x.Cols)
+	cx, cy := spatial.Centroid(x), spatial.Centroid(y)
+	rx, ry := spatial.Radius(x, cx), spatial.Radius(y, cy)
+	return (rx*rx + ry*ry + spatial.Distance2(cx, cy)) / float64(x.Cols)
 }

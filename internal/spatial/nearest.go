@@ -1,6 +1,9 @@
 package spatial
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Neighbour is a point of a tree, by its place in tree order, and its squared
 // distance from a query.
@@ -75,4 +78,25 @@ func gap2(box, low, high []float64) (sum float64) {
 		sum += twice * twice
 	}
 	return sum / 4
+}
+
+// Spacing estimates the median distance from a point to the nearest one that is
+// not its duplicate. It is zero if there is no such pair to be found.
+func (t *Tree) Spacing() float64 {
+	var found [12]Neighbour
+	var gaps []float64
+	sample := t.Sample(128)
+	for i := range sample.Rows {
+		for _, n := range t.Neighbours(found[:], sample.Row(i)) {
+			if n.Distance2 > 0 {
+				gaps = append(gaps, n.Distance2)
+				break
+			}
+		}
+	}
+	if len(gaps) == 0 {
+		return 0
+	}
+	slices.Sort(gaps)
+	return math.Sqrt(gaps[len(gaps)/2])
 }

@@ -25,7 +25,7 @@ func exp2(x float64) float64 {
 		round = (3 << 51) / expSize // adding it rounds to a multiple of 1/expSize
 		c1    = math.Ln2
 		c3    = c1 * c1 * c1 / 6
-		// The second term stands in for the Taylor series' quartic one.
+		// Raising c2 a little makes up for most of the missing quartic term.
 		c2 = c1*c1/2 + 0.83*c3*c1/4/(4*expSize*expSize)
 	)
 	if x >= minExponent {

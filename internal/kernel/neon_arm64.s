@@ -7,6 +7,7 @@
 // func gaussNEON(k []float64, blocks []float64, list []int32, dim int, queries []float64, scale float64, shift *[Group]float64, total *[Group]float64) bool
 TEXT ·gaussNEON(SB), NOSPLIT, $0-129
 	MOVD $constants<>(SB), R19
+	MOVD k_base+0(FP), R0
 	VEOR V0.B16, V0.B16, V0.B16
 	VEOR V1.B16, V1.B16, V1.B16
 	VEOR V2.B16, V2.B16, V2.B16
@@ -24,11 +25,10 @@ TEXT ·gaussNEON(SB), NOSPLIT, $0-129
 	FMOVQ 160(R19), F14
 	FMOVQ 176(R19), F15
 	FMOVQ 192(R19), F16
-	MOVD dim+72(FP), R0
-	CMP $3, R0
+	MOVD dim+72(FP), R1
+	CMP $3, R1
 	BNE next2
 	// dim = 3
-	MOVD k_base+0(FP), R0
 	MOVD list_base+48(FP), R1
 	MOVD list_len+56(FP), R2
 	MOVD dim+72(FP), R3
@@ -120,170 +120,10 @@ loop3:
 	VLD1R (R20), [V27.D2]
 	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
 	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
-	WORD $0x6e65e639 // fcmge v25.2d, v17.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
-	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
-	VAND V21.B16, V25.B16, V25.B16
-	WORD $0x4ee4d6b5 // fsub v21.2d, v21.2d, v4.2d
-	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
-	VSHL $52, V25.D2, V25.D2
-	WORD $0x6e65e65a // fcmge v26.2d, v18.2d, v5.2d
-	VAND V26.B16, V18.B16, V18.B16
-	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
-	VAND V22.B16, V26.B16, V26.B16
-	WORD $0x4ee4d6d6 // fsub v22.2d, v22.2d, v4.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	VSHL $52, V26.D2, V26.D2
-	WORD $0x6e65e67b // fcmge v27.2d, v19.2d, v5.2d
-	VAND V27.B16, V19.B16, V19.B16
-	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
-	VAND V23.B16, V27.B16, V27.B16
-	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	VSHL $52, V27.D2, V27.D2
-	WORD $0x6e65e69c // fcmge v28.2d, v20.2d, v5.2d
-	VAND V28.B16, V20.B16, V20.B16
-	WORD $0x4e64d698 // fadd v24.2d, v20.2d, v4.2d
-	VAND V24.B16, V28.B16, V28.B16
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	VSHL $52, V28.D2, V28.D2
-	VMOV V16.B16, V21.B16
-	VMOV V16.B16, V22.B16
-	VMOV V16.B16, V23.B16
-	VMOV V16.B16, V24.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	WORD $0x6e79deb1 // fmul v17.2d, v21.2d, v25.2d
-	WORD $0x6e7aded2 // fmul v18.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
-	WORD $0x6e7cdf14 // fmul v20.2d, v24.2d, v28.2d
 	FMOVQ F17, 0(R0)
-	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, 64(R0)
-	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
 	FMOVQ F19, 128(R0)
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
 	FMOVQ F20, 192(R0)
-	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
 	MOVD queries_base+80(FP), R7
 	FMOVQ 16(R6), F25
 	VLD1R (R7), [V26.D2]
@@ -356,170 +196,10 @@ loop3:
 	VLD1R (R20), [V27.D2]
 	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
 	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
-	WORD $0x6e65e639 // fcmge v25.2d, v17.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
-	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
-	VAND V21.B16, V25.B16, V25.B16
-	WORD $0x4ee4d6b5 // fsub v21.2d, v21.2d, v4.2d
-	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
-	VSHL $52, V25.D2, V25.D2
-	WORD $0x6e65e65a // fcmge v26.2d, v18.2d, v5.2d
-	VAND V26.B16, V18.B16, V18.B16
-	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
-	VAND V22.B16, V26.B16, V26.B16
-	WORD $0x4ee4d6d6 // fsub v22.2d, v22.2d, v4.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	VSHL $52, V26.D2, V26.D2
-	WORD $0x6e65e67b // fcmge v27.2d, v19.2d, v5.2d
-	VAND V27.B16, V19.B16, V19.B16
-	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
-	VAND V23.B16, V27.B16, V27.B16
-	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	VSHL $52, V27.D2, V27.D2
-	WORD $0x6e65e69c // fcmge v28.2d, v20.2d, v5.2d
-	VAND V28.B16, V20.B16, V20.B16
-	WORD $0x4e64d698 // fadd v24.2d, v20.2d, v4.2d
-	VAND V24.B16, V28.B16, V28.B16
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	VSHL $52, V28.D2, V28.D2
-	VMOV V16.B16, V21.B16
-	VMOV V16.B16, V22.B16
-	VMOV V16.B16, V23.B16
-	VMOV V16.B16, V24.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	WORD $0x6e79deb1 // fmul v17.2d, v21.2d, v25.2d
-	WORD $0x6e7aded2 // fmul v18.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
-	WORD $0x6e7cdf14 // fmul v20.2d, v24.2d, v28.2d
 	FMOVQ F17, 16(R0)
-	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, 80(R0)
-	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
 	FMOVQ F19, 144(R0)
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
 	FMOVQ F20, 208(R0)
-	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
 	MOVD queries_base+80(FP), R7
 	FMOVQ 32(R6), F25
 	VLD1R (R7), [V26.D2]
@@ -592,170 +272,10 @@ loop3:
 	VLD1R (R20), [V27.D2]
 	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
 	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
-	WORD $0x6e65e639 // fcmge v25.2d, v17.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
-	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
-	VAND V21.B16, V25.B16, V25.B16
-	WORD $0x4ee4d6b5 // fsub v21.2d, v21.2d, v4.2d
-	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
-	VSHL $52, V25.D2, V25.D2
-	WORD $0x6e65e65a // fcmge v26.2d, v18.2d, v5.2d
-	VAND V26.B16, V18.B16, V18.B16
-	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
-	VAND V22.B16, V26.B16, V26.B16
-	WORD $0x4ee4d6d6 // fsub v22.2d, v22.2d, v4.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	VSHL $52, V26.D2, V26.D2
-	WORD $0x6e65e67b // fcmge v27.2d, v19.2d, v5.2d
-	VAND V27.B16, V19.B16, V19.B16
-	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
-	VAND V23.B16, V27.B16, V27.B16
-	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	VSHL $52, V27.D2, V27.D2
-	WORD $0x6e65e69c // fcmge v28.2d, v20.2d, v5.2d
-	VAND V28.B16, V20.B16, V20.B16
-	WORD $0x4e64d698 // fadd v24.2d, v20.2d, v4.2d
-	VAND V24.B16, V28.B16, V28.B16
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	VSHL $52, V28.D2, V28.D2
-	VMOV V16.B16, V21.B16
-	VMOV V16.B16, V22.B16
-	VMOV V16.B16, V23.B16
-	VMOV V16.B16, V24.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	WORD $0x6e79deb1 // fmul v17.2d, v21.2d, v25.2d
-	WORD $0x6e7aded2 // fmul v18.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
-	WORD $0x6e7cdf14 // fmul v20.2d, v24.2d, v28.2d
 	FMOVQ F17, 32(R0)
-	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, 96(R0)
-	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
 	FMOVQ F19, 160(R0)
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
 	FMOVQ F20, 224(R0)
-	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
 	MOVD queries_base+80(FP), R7
 	FMOVQ 48(R6), F25
 	VLD1R (R7), [V26.D2]
@@ -828,170 +348,703 @@ loop3:
 	VLD1R (R20), [V27.D2]
 	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
 	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
-	WORD $0x6e65e639 // fcmge v25.2d, v17.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
-	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
-	VAND V21.B16, V25.B16, V25.B16
-	WORD $0x4ee4d6b5 // fsub v21.2d, v21.2d, v4.2d
-	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
-	VSHL $52, V25.D2, V25.D2
-	WORD $0x6e65e65a // fcmge v26.2d, v18.2d, v5.2d
-	VAND V26.B16, V18.B16, V18.B16
-	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
-	VAND V22.B16, V26.B16, V26.B16
-	WORD $0x4ee4d6d6 // fsub v22.2d, v22.2d, v4.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	VSHL $52, V26.D2, V26.D2
-	WORD $0x6e65e67b // fcmge v27.2d, v19.2d, v5.2d
-	VAND V27.B16, V19.B16, V19.B16
-	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
-	VAND V23.B16, V27.B16, V27.B16
-	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	VSHL $52, V27.D2, V27.D2
-	WORD $0x6e65e69c // fcmge v28.2d, v20.2d, v5.2d
-	VAND V28.B16, V20.B16, V20.B16
-	WORD $0x4e64d698 // fadd v24.2d, v20.2d, v4.2d
-	VAND V24.B16, V28.B16, V28.B16
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	VSHL $52, V28.D2, V28.D2
-	VMOV V16.B16, V21.B16
-	VMOV V16.B16, V22.B16
-	VMOV V16.B16, V23.B16
-	VMOV V16.B16, V24.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	WORD $0x6e79deb1 // fmul v17.2d, v21.2d, v25.2d
-	WORD $0x6e7aded2 // fmul v18.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
-	WORD $0x6e7cdf14 // fmul v20.2d, v24.2d, v28.2d
 	FMOVQ F17, 48(R0)
-	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, 112(R0)
-	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
 	FMOVQ F19, 176(R0)
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
 	FMOVQ F20, 240(R0)
+	MOVD k_base+0(FP), R7
+	CMP R7, R0
+	BEQ none5
+	FMOVQ -256(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -192(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -128(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -64(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -256(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -192(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -128(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -64(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -256(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -192(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -128(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -64(R0)
 	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ -240(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -176(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -112(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -48(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -240(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -176(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -112(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -48(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -240(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -176(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -112(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -48(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ -224(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -160(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -96(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -32(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -224(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -160(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -96(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -32(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -224(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -160(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -96(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -32(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ -208(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -144(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -80(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -16(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -208(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -144(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -80(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -16(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -208(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -144(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -80(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -16(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+
+none5:
 	ADD $256, R0
 	ADD $4, R1
 	ADD $-1, R2
@@ -1002,11 +1055,10 @@ done4:
 	JMP end1
 
 next2:
-	MOVD dim+72(FP), R0
-	CMP $2, R0
-	BNE next5
+	MOVD dim+72(FP), R1
+	CMP $2, R1
+	BNE next6
 	// dim = 2
-	MOVD k_base+0(FP), R0
 	MOVD list_base+48(FP), R1
 	MOVD list_len+56(FP), R2
 	MOVD dim+72(FP), R3
@@ -1016,9 +1068,9 @@ next2:
 	LSL $6, R3
 	MOVD blocks_base+24(FP), R5
 	CMP $1, R2
-	BLT done7
+	BLT done8
 
-loop6:
+loop7:
 	MOVWU 0(R1), R6
 	MUL R3, R6
 	ADD R3<<0, R6, R20
@@ -1081,170 +1133,10 @@ loop6:
 	VLD1R (R20), [V27.D2]
 	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
 	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
-	WORD $0x6e65e639 // fcmge v25.2d, v17.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
-	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
-	VAND V21.B16, V25.B16, V25.B16
-	WORD $0x4ee4d6b5 // fsub v21.2d, v21.2d, v4.2d
-	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
-	VSHL $52, V25.D2, V25.D2
-	WORD $0x6e65e65a // fcmge v26.2d, v18.2d, v5.2d
-	VAND V26.B16, V18.B16, V18.B16
-	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
-	VAND V22.B16, V26.B16, V26.B16
-	WORD $0x4ee4d6d6 // fsub v22.2d, v22.2d, v4.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	VSHL $52, V26.D2, V26.D2
-	WORD $0x6e65e67b // fcmge v27.2d, v19.2d, v5.2d
-	VAND V27.B16, V19.B16, V19.B16
-	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
-	VAND V23.B16, V27.B16, V27.B16
-	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	VSHL $52, V27.D2, V27.D2
-	WORD $0x6e65e69c // fcmge v28.2d, v20.2d, v5.2d
-	VAND V28.B16, V20.B16, V20.B16
-	WORD $0x4e64d698 // fadd v24.2d, v20.2d, v4.2d
-	VAND V24.B16, V28.B16, V28.B16
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	VSHL $52, V28.D2, V28.D2
-	VMOV V16.B16, V21.B16
-	VMOV V16.B16, V22.B16
-	VMOV V16.B16, V23.B16
-	VMOV V16.B16, V24.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	WORD $0x6e79deb1 // fmul v17.2d, v21.2d, v25.2d
-	WORD $0x6e7aded2 // fmul v18.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
-	WORD $0x6e7cdf14 // fmul v20.2d, v24.2d, v28.2d
 	FMOVQ F17, 0(R0)
-	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, 64(R0)
-	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
 	FMOVQ F19, 128(R0)
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
 	FMOVQ F20, 192(R0)
-	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
 	MOVD queries_base+80(FP), R7
 	FMOVQ 16(R6), F25
 	VLD1R (R7), [V26.D2]
@@ -1300,170 +1192,10 @@ loop6:
 	VLD1R (R20), [V27.D2]
 	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
 	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
-	WORD $0x6e65e639 // fcmge v25.2d, v17.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
-	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
-	VAND V21.B16, V25.B16, V25.B16
-	WORD $0x4ee4d6b5 // fsub v21.2d, v21.2d, v4.2d
-	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
-	VSHL $52, V25.D2, V25.D2
-	WORD $0x6e65e65a // fcmge v26.2d, v18.2d, v5.2d
-	VAND V26.B16, V18.B16, V18.B16
-	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
-	VAND V22.B16, V26.B16, V26.B16
-	WORD $0x4ee4d6d6 // fsub v22.2d, v22.2d, v4.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	VSHL $52, V26.D2, V26.D2
-	WORD $0x6e65e67b // fcmge v27.2d, v19.2d, v5.2d
-	VAND V27.B16, V19.B16, V19.B16
-	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
-	VAND V23.B16, V27.B16, V27.B16
-	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	VSHL $52, V27.D2, V27.D2
-	WORD $0x6e65e69c // fcmge v28.2d, v20.2d, v5.2d
-	VAND V28.B16, V20.B16, V20.B16
-	WORD $0x4e64d698 // fadd v24.2d, v20.2d, v4.2d
-	VAND V24.B16, V28.B16, V28.B16
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	VSHL $52, V28.D2, V28.D2
-	VMOV V16.B16, V21.B16
-	VMOV V16.B16, V22.B16
-	VMOV V16.B16, V23.B16
-	VMOV V16.B16, V24.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	WORD $0x6e79deb1 // fmul v17.2d, v21.2d, v25.2d
-	WORD $0x6e7aded2 // fmul v18.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
-	WORD $0x6e7cdf14 // fmul v20.2d, v24.2d, v28.2d
 	FMOVQ F17, 16(R0)
-	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, 80(R0)
-	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
 	FMOVQ F19, 144(R0)
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
 	FMOVQ F20, 208(R0)
-	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
 	MOVD queries_base+80(FP), R7
 	FMOVQ 32(R6), F25
 	VLD1R (R7), [V26.D2]
@@ -1519,170 +1251,10 @@ loop6:
 	VLD1R (R20), [V27.D2]
 	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
 	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
-	WORD $0x6e65e639 // fcmge v25.2d, v17.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
-	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
-	VAND V21.B16, V25.B16, V25.B16
-	WORD $0x4ee4d6b5 // fsub v21.2d, v21.2d, v4.2d
-	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
-	VSHL $52, V25.D2, V25.D2
-	WORD $0x6e65e65a // fcmge v26.2d, v18.2d, v5.2d
-	VAND V26.B16, V18.B16, V18.B16
-	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
-	VAND V22.B16, V26.B16, V26.B16
-	WORD $0x4ee4d6d6 // fsub v22.2d, v22.2d, v4.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	VSHL $52, V26.D2, V26.D2
-	WORD $0x6e65e67b // fcmge v27.2d, v19.2d, v5.2d
-	VAND V27.B16, V19.B16, V19.B16
-	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
-	VAND V23.B16, V27.B16, V27.B16
-	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	VSHL $52, V27.D2, V27.D2
-	WORD $0x6e65e69c // fcmge v28.2d, v20.2d, v5.2d
-	VAND V28.B16, V20.B16, V20.B16
-	WORD $0x4e64d698 // fadd v24.2d, v20.2d, v4.2d
-	VAND V24.B16, V28.B16, V28.B16
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	VSHL $52, V28.D2, V28.D2
-	VMOV V16.B16, V21.B16
-	VMOV V16.B16, V22.B16
-	VMOV V16.B16, V23.B16
-	VMOV V16.B16, V24.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	WORD $0x6e79deb1 // fmul v17.2d, v21.2d, v25.2d
-	WORD $0x6e7aded2 // fmul v18.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
-	WORD $0x6e7cdf14 // fmul v20.2d, v24.2d, v28.2d
 	FMOVQ F17, 32(R0)
-	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, 96(R0)
-	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
 	FMOVQ F19, 160(R0)
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
 	FMOVQ F20, 224(R0)
-	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
 	MOVD queries_base+80(FP), R7
 	FMOVQ 48(R6), F25
 	VLD1R (R7), [V26.D2]
@@ -1738,181 +1310,713 @@ loop6:
 	VLD1R (R20), [V27.D2]
 	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
 	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
-	WORD $0x6e65e639 // fcmge v25.2d, v17.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
-	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
-	VAND V21.B16, V25.B16, V25.B16
-	WORD $0x4ee4d6b5 // fsub v21.2d, v21.2d, v4.2d
-	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
-	VSHL $52, V25.D2, V25.D2
-	WORD $0x6e65e65a // fcmge v26.2d, v18.2d, v5.2d
-	VAND V26.B16, V18.B16, V18.B16
-	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
-	VAND V22.B16, V26.B16, V26.B16
-	WORD $0x4ee4d6d6 // fsub v22.2d, v22.2d, v4.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	VSHL $52, V26.D2, V26.D2
-	WORD $0x6e65e67b // fcmge v27.2d, v19.2d, v5.2d
-	VAND V27.B16, V19.B16, V19.B16
-	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
-	VAND V23.B16, V27.B16, V27.B16
-	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	VSHL $52, V27.D2, V27.D2
-	WORD $0x6e65e69c // fcmge v28.2d, v20.2d, v5.2d
-	VAND V28.B16, V20.B16, V20.B16
-	WORD $0x4e64d698 // fadd v24.2d, v20.2d, v4.2d
-	VAND V24.B16, V28.B16, V28.B16
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	VSHL $52, V28.D2, V28.D2
-	VMOV V16.B16, V21.B16
-	VMOV V16.B16, V22.B16
-	VMOV V16.B16, V23.B16
-	VMOV V16.B16, V24.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	WORD $0x6e79deb1 // fmul v17.2d, v21.2d, v25.2d
-	WORD $0x6e7aded2 // fmul v18.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
-	WORD $0x6e7cdf14 // fmul v20.2d, v24.2d, v28.2d
 	FMOVQ F17, 48(R0)
-	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, 112(R0)
-	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
 	FMOVQ F19, 176(R0)
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
 	FMOVQ F20, 240(R0)
+	MOVD k_base+0(FP), R7
+	CMP R7, R0
+	BEQ none9
+	FMOVQ -256(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -192(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -128(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -64(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -256(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -192(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -128(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -64(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -256(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -192(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -128(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -64(R0)
 	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ -240(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -176(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -112(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -48(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -240(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -176(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -112(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -48(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -240(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -176(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -112(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -48(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ -224(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -160(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -96(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -32(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -224(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -160(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -96(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -32(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -224(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -160(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -96(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -32(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ -208(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -144(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -80(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -16(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -208(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -144(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -80(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -16(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -208(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -144(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -80(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -16(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+
+none9:
 	ADD $256, R0
 	ADD $4, R1
 	ADD $-1, R2
 	CMP $1, R2
-	BGE loop6
+	BGE loop7
 
-done7:
+done8:
 	JMP end1
 
-next5:
-	MOVD k_base+0(FP), R0
+next6:
 	MOVD list_base+48(FP), R1
 	MOVD list_len+56(FP), R2
 	MOVD dim+72(FP), R3
@@ -1922,9 +2026,9 @@ next5:
 	LSL $6, R3
 	MOVD blocks_base+24(FP), R5
 	CMP $1, R2
-	BLT done9
+	BLT done11
 
-loop8:
+loop10:
 	MOVWU 0(R1), R6
 	MUL R3, R6
 	ADD R3<<0, R6, R20
@@ -1938,230 +2042,6 @@ loop8:
 	VEOR V23.B16, V23.B16, V23.B16
 	VEOR V24.B16, V24.B16, V24.B16
 	ADD $0, R6, R8
-	MOVD dim+72(FP), R9
-	MOVD dim+72(FP), R10
-	LSL $3, R10
-	ADD R10<<1, R7, R20
-	ADD $0, R20, R11
-	ADD R10, R11
-	CMP $1, R9
-	BLT done11
-
-loop10:
-	FMOVQ 0(R8), F25
-	VLD1R (R7), [V26.D2]
-	WORD $0x4efad731 // fsub v17.2d, v25.2d, v26.2d
-	WORD $0x4e71ce35 // fmla v21.2d, v17.2d, v17.2d
-	ADD R10<<0, R7, R20
-	VLD1R (R20), [V26.D2]
-	WORD $0x4efad732 // fsub v18.2d, v25.2d, v26.2d
-	WORD $0x4e72ce56 // fmla v22.2d, v18.2d, v18.2d
-	ADD R10<<1, R7, R20
-	VLD1R (R20), [V26.D2]
-	WORD $0x4efad733 // fsub v19.2d, v25.2d, v26.2d
-	WORD $0x4e73ce77 // fmla v23.2d, v19.2d, v19.2d
-	VLD1R (R11), [V26.D2]
-	WORD $0x4efad734 // fsub v20.2d, v25.2d, v26.2d
-	WORD $0x4e74ce98 // fmla v24.2d, v20.2d, v20.2d
-	ADD $64, R8
-	ADD $8, R7
-	ADD $8, R11
-	ADD $-1, R9
-	CMP $1, R9
-	BGE loop10
-
-done11:
-	FMOVQ 0(R8), F25
-	FMOVQ 208(R19), F26
-	WORD $0x6e7adf39 // fmul v25.2d, v25.2d, v26.2d
-	MOVD shift+112(FP), R7
-	FMOVD scale+104(FP), F26
-	VDUP V26.D[0], V26.D2
-	VLD1R (R7), [V27.D2]
-	WORD $0x4e7bd731 // fadd v17.2d, v25.2d, v27.2d
-	WORD $0x4efaceb1 // fmls v17.2d, v21.2d, v26.2d
-	ADD $8, R7, R20
-	VLD1R (R20), [V27.D2]
-	WORD $0x4e7bd732 // fadd v18.2d, v25.2d, v27.2d
-	WORD $0x4efaced2 // fmls v18.2d, v22.2d, v26.2d
-	ADD $16, R7, R20
-	VLD1R (R20), [V27.D2]
-	WORD $0x4e7bd733 // fadd v19.2d, v25.2d, v27.2d
-	WORD $0x4efacef3 // fmls v19.2d, v23.2d, v26.2d
-	ADD $24, R7, R20
-	VLD1R (R20), [V27.D2]
-	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
-	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
-	WORD $0x6e65e639 // fcmge v25.2d, v17.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
-	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
-	VAND V21.B16, V25.B16, V25.B16
-	WORD $0x4ee4d6b5 // fsub v21.2d, v21.2d, v4.2d
-	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
-	VSHL $52, V25.D2, V25.D2
-	WORD $0x6e65e65a // fcmge v26.2d, v18.2d, v5.2d
-	VAND V26.B16, V18.B16, V18.B16
-	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
-	VAND V22.B16, V26.B16, V26.B16
-	WORD $0x4ee4d6d6 // fsub v22.2d, v22.2d, v4.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	VSHL $52, V26.D2, V26.D2
-	WORD $0x6e65e67b // fcmge v27.2d, v19.2d, v5.2d
-	VAND V27.B16, V19.B16, V19.B16
-	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
-	VAND V23.B16, V27.B16, V27.B16
-	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	VSHL $52, V27.D2, V27.D2
-	WORD $0x6e65e69c // fcmge v28.2d, v20.2d, v5.2d
-	VAND V28.B16, V20.B16, V20.B16
-	WORD $0x4e64d698 // fadd v24.2d, v20.2d, v4.2d
-	VAND V24.B16, V28.B16, V28.B16
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	VSHL $52, V28.D2, V28.D2
-	VMOV V16.B16, V21.B16
-	VMOV V16.B16, V22.B16
-	VMOV V16.B16, V23.B16
-	VMOV V16.B16, V24.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	WORD $0x6e79deb1 // fmul v17.2d, v21.2d, v25.2d
-	WORD $0x6e7aded2 // fmul v18.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
-	WORD $0x6e7cdf14 // fmul v20.2d, v24.2d, v28.2d
-	FMOVQ F17, 0(R0)
-	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
-	FMOVQ F18, 64(R0)
-	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
-	FMOVQ F19, 128(R0)
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
-	FMOVQ F20, 192(R0)
-	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
-	MOVD queries_base+80(FP), R7
-	VEOR V21.B16, V21.B16, V21.B16
-	VEOR V22.B16, V22.B16, V22.B16
-	VEOR V23.B16, V23.B16, V23.B16
-	VEOR V24.B16, V24.B16, V24.B16
-	ADD $16, R6, R8
 	MOVD dim+72(FP), R9
 	MOVD dim+72(FP), R10
 	LSL $3, R10
@@ -2216,176 +2096,16 @@ done13:
 	VLD1R (R20), [V27.D2]
 	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
 	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
-	WORD $0x6e65e639 // fcmge v25.2d, v17.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
-	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
-	VAND V21.B16, V25.B16, V25.B16
-	WORD $0x4ee4d6b5 // fsub v21.2d, v21.2d, v4.2d
-	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
-	VSHL $52, V25.D2, V25.D2
-	WORD $0x6e65e65a // fcmge v26.2d, v18.2d, v5.2d
-	VAND V26.B16, V18.B16, V18.B16
-	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
-	VAND V22.B16, V26.B16, V26.B16
-	WORD $0x4ee4d6d6 // fsub v22.2d, v22.2d, v4.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	VSHL $52, V26.D2, V26.D2
-	WORD $0x6e65e67b // fcmge v27.2d, v19.2d, v5.2d
-	VAND V27.B16, V19.B16, V19.B16
-	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
-	VAND V23.B16, V27.B16, V27.B16
-	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	VSHL $52, V27.D2, V27.D2
-	WORD $0x6e65e69c // fcmge v28.2d, v20.2d, v5.2d
-	VAND V28.B16, V20.B16, V20.B16
-	WORD $0x4e64d698 // fadd v24.2d, v20.2d, v4.2d
-	VAND V24.B16, V28.B16, V28.B16
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	VSHL $52, V28.D2, V28.D2
-	VMOV V16.B16, V21.B16
-	VMOV V16.B16, V22.B16
-	VMOV V16.B16, V23.B16
-	VMOV V16.B16, V24.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	WORD $0x6e79deb1 // fmul v17.2d, v21.2d, v25.2d
-	WORD $0x6e7aded2 // fmul v18.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
-	WORD $0x6e7cdf14 // fmul v20.2d, v24.2d, v28.2d
-	FMOVQ F17, 16(R0)
-	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
-	FMOVQ F18, 80(R0)
-	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
-	FMOVQ F19, 144(R0)
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
-	FMOVQ F20, 208(R0)
-	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ F17, 0(R0)
+	FMOVQ F18, 64(R0)
+	FMOVQ F19, 128(R0)
+	FMOVQ F20, 192(R0)
 	MOVD queries_base+80(FP), R7
 	VEOR V21.B16, V21.B16, V21.B16
 	VEOR V22.B16, V22.B16, V22.B16
 	VEOR V23.B16, V23.B16, V23.B16
 	VEOR V24.B16, V24.B16, V24.B16
-	ADD $32, R6, R8
+	ADD $16, R6, R8
 	MOVD dim+72(FP), R9
 	MOVD dim+72(FP), R10
 	LSL $3, R10
@@ -2440,176 +2160,16 @@ done15:
 	VLD1R (R20), [V27.D2]
 	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
 	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
-	WORD $0x6e65e639 // fcmge v25.2d, v17.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
-	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
-	VAND V21.B16, V25.B16, V25.B16
-	WORD $0x4ee4d6b5 // fsub v21.2d, v21.2d, v4.2d
-	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
-	VSHL $52, V25.D2, V25.D2
-	WORD $0x6e65e65a // fcmge v26.2d, v18.2d, v5.2d
-	VAND V26.B16, V18.B16, V18.B16
-	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
-	VAND V22.B16, V26.B16, V26.B16
-	WORD $0x4ee4d6d6 // fsub v22.2d, v22.2d, v4.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	VSHL $52, V26.D2, V26.D2
-	WORD $0x6e65e67b // fcmge v27.2d, v19.2d, v5.2d
-	VAND V27.B16, V19.B16, V19.B16
-	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
-	VAND V23.B16, V27.B16, V27.B16
-	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	VSHL $52, V27.D2, V27.D2
-	WORD $0x6e65e69c // fcmge v28.2d, v20.2d, v5.2d
-	VAND V28.B16, V20.B16, V20.B16
-	WORD $0x4e64d698 // fadd v24.2d, v20.2d, v4.2d
-	VAND V24.B16, V28.B16, V28.B16
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	VSHL $52, V28.D2, V28.D2
-	VMOV V16.B16, V21.B16
-	VMOV V16.B16, V22.B16
-	VMOV V16.B16, V23.B16
-	VMOV V16.B16, V24.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	WORD $0x6e79deb1 // fmul v17.2d, v21.2d, v25.2d
-	WORD $0x6e7aded2 // fmul v18.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
-	WORD $0x6e7cdf14 // fmul v20.2d, v24.2d, v28.2d
-	FMOVQ F17, 32(R0)
-	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
-	FMOVQ F18, 96(R0)
-	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
-	FMOVQ F19, 160(R0)
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
-	FMOVQ F20, 224(R0)
-	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ F17, 16(R0)
+	FMOVQ F18, 80(R0)
+	FMOVQ F19, 144(R0)
+	FMOVQ F20, 208(R0)
 	MOVD queries_base+80(FP), R7
 	VEOR V21.B16, V21.B16, V21.B16
 	VEOR V22.B16, V22.B16, V22.B16
 	VEOR V23.B16, V23.B16, V23.B16
 	VEOR V24.B16, V24.B16, V24.B16
-	ADD $48, R6, R8
+	ADD $32, R6, R8
 	MOVD dim+72(FP), R9
 	MOVD dim+72(FP), R10
 	LSL $3, R10
@@ -2664,189 +2224,1479 @@ done17:
 	VLD1R (R20), [V27.D2]
 	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
 	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
-	WORD $0x6e65e639 // fcmge v25.2d, v17.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
-	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
-	VAND V21.B16, V25.B16, V25.B16
-	WORD $0x4ee4d6b5 // fsub v21.2d, v21.2d, v4.2d
-	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
-	VSHL $52, V25.D2, V25.D2
-	WORD $0x6e65e65a // fcmge v26.2d, v18.2d, v5.2d
-	VAND V26.B16, V18.B16, V18.B16
-	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
-	VAND V22.B16, V26.B16, V26.B16
-	WORD $0x4ee4d6d6 // fsub v22.2d, v22.2d, v4.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	VSHL $52, V26.D2, V26.D2
-	WORD $0x6e65e67b // fcmge v27.2d, v19.2d, v5.2d
-	VAND V27.B16, V19.B16, V19.B16
-	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
-	VAND V23.B16, V27.B16, V27.B16
-	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	VSHL $52, V27.D2, V27.D2
-	WORD $0x6e65e69c // fcmge v28.2d, v20.2d, v5.2d
-	VAND V28.B16, V20.B16, V20.B16
-	WORD $0x4e64d698 // fadd v24.2d, v20.2d, v4.2d
-	VAND V24.B16, V28.B16, V28.B16
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	VSHL $52, V28.D2, V28.D2
-	VMOV V16.B16, V21.B16
-	VMOV V16.B16, V22.B16
-	VMOV V16.B16, V23.B16
-	VMOV V16.B16, V24.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V15.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V14.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V13.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V12.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V11.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V10.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V9.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V8.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V7.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e71cebd // fmla v29.2d, v21.2d, v17.2d
-	VMOV V29.B16, V21.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	VMOV V29.B16, V22.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	VMOV V29.B16, V23.B16
-	VMOV V6.B16, V29.B16
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	VMOV V29.B16, V24.B16
-	WORD $0x6e79deb1 // fmul v17.2d, v21.2d, v25.2d
-	WORD $0x6e7aded2 // fmul v18.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef3 // fmul v19.2d, v23.2d, v27.2d
-	WORD $0x6e7cdf14 // fmul v20.2d, v24.2d, v28.2d
+	FMOVQ F17, 32(R0)
+	FMOVQ F18, 96(R0)
+	FMOVQ F19, 160(R0)
+	FMOVQ F20, 224(R0)
+	MOVD queries_base+80(FP), R7
+	VEOR V21.B16, V21.B16, V21.B16
+	VEOR V22.B16, V22.B16, V22.B16
+	VEOR V23.B16, V23.B16, V23.B16
+	VEOR V24.B16, V24.B16, V24.B16
+	ADD $48, R6, R8
+	MOVD dim+72(FP), R9
+	MOVD dim+72(FP), R10
+	LSL $3, R10
+	ADD R10<<1, R7, R20
+	ADD $0, R20, R11
+	ADD R10, R11
+	CMP $1, R9
+	BLT done19
+
+loop18:
+	FMOVQ 0(R8), F25
+	VLD1R (R7), [V26.D2]
+	WORD $0x4efad731 // fsub v17.2d, v25.2d, v26.2d
+	WORD $0x4e71ce35 // fmla v21.2d, v17.2d, v17.2d
+	ADD R10<<0, R7, R20
+	VLD1R (R20), [V26.D2]
+	WORD $0x4efad732 // fsub v18.2d, v25.2d, v26.2d
+	WORD $0x4e72ce56 // fmla v22.2d, v18.2d, v18.2d
+	ADD R10<<1, R7, R20
+	VLD1R (R20), [V26.D2]
+	WORD $0x4efad733 // fsub v19.2d, v25.2d, v26.2d
+	WORD $0x4e73ce77 // fmla v23.2d, v19.2d, v19.2d
+	VLD1R (R11), [V26.D2]
+	WORD $0x4efad734 // fsub v20.2d, v25.2d, v26.2d
+	WORD $0x4e74ce98 // fmla v24.2d, v20.2d, v20.2d
+	ADD $64, R8
+	ADD $8, R7
+	ADD $8, R11
+	ADD $-1, R9
+	CMP $1, R9
+	BGE loop18
+
+done19:
+	FMOVQ 0(R8), F25
+	FMOVQ 208(R19), F26
+	WORD $0x6e7adf39 // fmul v25.2d, v25.2d, v26.2d
+	MOVD shift+112(FP), R7
+	FMOVD scale+104(FP), F26
+	VDUP V26.D[0], V26.D2
+	VLD1R (R7), [V27.D2]
+	WORD $0x4e7bd731 // fadd v17.2d, v25.2d, v27.2d
+	WORD $0x4efaceb1 // fmls v17.2d, v21.2d, v26.2d
+	ADD $8, R7, R20
+	VLD1R (R20), [V27.D2]
+	WORD $0x4e7bd732 // fadd v18.2d, v25.2d, v27.2d
+	WORD $0x4efaced2 // fmls v18.2d, v22.2d, v26.2d
+	ADD $16, R7, R20
+	VLD1R (R20), [V27.D2]
+	WORD $0x4e7bd733 // fadd v19.2d, v25.2d, v27.2d
+	WORD $0x4efacef3 // fmls v19.2d, v23.2d, v26.2d
+	ADD $24, R7, R20
+	VLD1R (R20), [V27.D2]
+	WORD $0x4e7bd734 // fadd v20.2d, v25.2d, v27.2d
+	WORD $0x4efacf14 // fmls v20.2d, v24.2d, v26.2d
 	FMOVQ F17, 48(R0)
-	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, 112(R0)
-	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
 	FMOVQ F19, 176(R0)
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
 	FMOVQ F20, 240(R0)
+	MOVD k_base+0(FP), R7
+	CMP R7, R0
+	BEQ none20
+	FMOVQ -256(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -192(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -128(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -64(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -256(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -192(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -128(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -64(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -256(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -192(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -128(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -64(R0)
 	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ -240(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -176(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -112(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -48(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -240(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -176(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -112(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -48(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -240(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -176(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -112(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -48(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ -224(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -160(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -96(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -32(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -224(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -160(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -96(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -32(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -224(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -160(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -96(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -32(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ -208(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -144(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -80(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -16(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -208(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -144(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -80(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -16(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -208(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -144(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -80(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -16(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+
+none20:
 	ADD $256, R0
 	ADD $4, R1
 	ADD $-1, R2
 	CMP $1, R2
-	BGE loop8
+	BGE loop10
 
-done9:
+done11:
 
 end1:
-	MOVD total+120(FP), R0
+	MOVD k_base+0(FP), R1
+	CMP R1, R0
+	BEQ none21
+	FMOVQ -256(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -192(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -128(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -64(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -256(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -192(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -128(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -64(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -256(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -192(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -128(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -64(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ -240(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -176(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -112(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -48(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -240(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -176(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -112(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -48(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -240(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -176(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -112(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -48(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ -224(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -160(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -96(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -32(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -224(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -160(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -96(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -32(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -224(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -160(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -96(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -32(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ -208(R0), F21
+	WORD $0x4e64d6b1 // fadd v17.2d, v21.2d, v4.2d
+	WORD $0x4ee4d631 // fsub v17.2d, v17.2d, v4.2d
+	WORD $0x4ef1d6b5 // fsub v21.2d, v21.2d, v17.2d
+	FMOVQ -144(R0), F22
+	WORD $0x4e64d6d2 // fadd v18.2d, v22.2d, v4.2d
+	WORD $0x4ee4d652 // fsub v18.2d, v18.2d, v4.2d
+	WORD $0x4ef2d6d6 // fsub v22.2d, v22.2d, v18.2d
+	FMOVQ -80(R0), F23
+	WORD $0x4e64d6f3 // fadd v19.2d, v23.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	FMOVQ -16(R0), F24
+	WORD $0x4e64d714 // fadd v20.2d, v24.2d, v4.2d
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
+	VMOV V16.B16, V17.B16
+	VMOV V16.B16, V18.B16
+	VMOV V16.B16, V19.B16
+	VMOV V16.B16, V20.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V15.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V14.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V13.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V12.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V11.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V10.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V9.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V8.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V7.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	VMOV V25.B16, V17.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e76ce59 // fmla v25.2d, v18.2d, v22.2d
+	VMOV V25.B16, V18.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e77ce79 // fmla v25.2d, v19.2d, v23.2d
+	VMOV V25.B16, V19.B16
+	VMOV V6.B16, V25.B16
+	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
+	VMOV V25.B16, V20.B16
+	FMOVQ -208(R0), F21
+	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
+	VAND V25.B16, V17.B16, V17.B16
+	FMOVQ -144(R0), F22
+	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
+	VAND V25.B16, V18.B16, V18.B16
+	FMOVQ -80(R0), F23
+	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
+	VAND V25.B16, V19.B16, V19.B16
+	FMOVQ -16(R0), F24
+	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
+	VSHL $52, V25.D2, V25.D2
+	VADD V25.D2, V20.D2, V20.D2
+	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
+	VAND V25.B16, V20.B16, V20.B16
+	FMOVQ F17, -208(R0)
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ F18, -144(R0)
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	FMOVQ F19, -80(R0)
+	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
+	FMOVQ F20, -16(R0)
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+
+none21:
+	MOVD total+120(FP), R1
 	FMOVQ 32(R19), F17
 	WORD $0x6e61d400 // faddp v0.2d, v0.2d, v1.2d
-	FMOVQ 0(R0), F18
+	FMOVQ 0(R1), F18
 	WORD $0x4e60ce32 // fmla v18.2d, v17.2d, v0.2d
-	FMOVQ F18, 0(R0)
+	FMOVQ F18, 0(R1)
 	WORD $0x6e63d442 // faddp v2.2d, v2.2d, v3.2d
-	FMOVQ 16(R0), F18
+	FMOVQ 16(R1), F18
 	WORD $0x4e62ce32 // fmla v18.2d, v17.2d, v2.2d
-	FMOVQ F18, 16(R0)
+	FMOVQ F18, 16(R1)
 	MOVD $1, R20
 	MOVB R20, ret+128(FP)
 	RET
@@ -7016,8 +7866,8 @@ outOfRange:
 	MOVB ZR, ret+88(FP)
 	RET
 
-DATA constants<>+0(SB)/8, $0x43380000000003ff
-DATA constants<>+8(SB)/8, $0x43380000000003ff
+DATA constants<>+0(SB)/8, $0x4338000000000000
+DATA constants<>+8(SB)/8, $0x4338000000000000
 DATA constants<>+16(SB)/8, $0xc08b0cefaa8efd82
 DATA constants<>+24(SB)/8, $0xc08b0cefaa8efd82
 DATA constants<>+32(SB)/8, $0x3ff0000000000000

@@ -99,7 +99,7 @@ func (m *amd64) store(dst mem, src vec) {
 }
 
 var amd64Operations = [...]string{
-	add: "VADDPD", sub: "VSUBPD", mul: "VMULPD", and: "VANDPD", atLeast: "VCMPPD $0x1d,",
+	add: "VADDPD", sub: "VSUBPD", mul: "VMULPD", and: "VANDPD", addBits: "VPADDQ", atLeast: "VCMPPD $0x1d,",
 	addMul: "VFMADD231PD", subMul: "VFNMADD231PD", horner: "VFMADD213PD",
 }
 
@@ -181,7 +181,7 @@ func (m *amd64) addSums(dst mem, factor vec, sums []vec) {
 // tableExp2 is polynomialExp2 for AVX-512, where one instruction looks up a
 // table of 16 and the polynomial can be short: 2^x = 2^⌊n⌋ · table[16n mod 16]
 // · p(x-n), with n the multiple of 1/16 nearest to x.
-func (m *amd64) tableExp2(reserve int) func(x []vec) {
+func (m *amd64) tableExp2() exponential {
 	const size = 16
 	g := m.g
 	var powers []uint64
@@ -191,11 +191,12 @@ func (m *amd64) tableExp2(reserve int) func(x []vec) {
 	low, high := g.inVec(g.table(powers[:size/2])), g.inVec(g.table(powers[size/2:]))
 	round := g.inVec(g.constant(roundingBias / size))
 	floor := g.inVec(g.constant(minExponent))
-	evaluate := g.polynomial(exp2Coefficients(6, size), reserve)
-	return func(x []vec) {
+	evaluate := g.polynomial(exp2Coefficients(6, size))
+	return func(x []vec, src []mem) {
 		t, p := g.vecs(len(x)), g.vecs(len(x))
 		for j := range x {
 			n := p[j]
+			m.load(x[j], src[j])
 			g.emit("VCMPPD $0x1d, Z%d, Z%d, K%d", floor, x[j], j+1)
 			m.do(add, t[j], x[j], round)
 			m.do(sub, n, t[j], round)

@@ -111,6 +111,8 @@ func (m arm64) do(op operation, dst, a vec, b operand) {
 		switch op {
 		case and:
 			g.emit("VAND V%d.B16, V%d.B16, V%d.B16", g.inVec(b), a, dst)
+		case addBits:
+			g.emit("VADD V%d.D2, V%d.D2, V%d.D2", g.inVec(b), a, dst)
 		case horner: // fmla can only overwrite its addend
 			t := g.vec()
 			m.load(t, b)

@@ -13,47 +13,59 @@ const (
 	roundingBias = 3 << 51
 )
 
-// polynomialExp2 loads the constants of an exponential, as far as it can leave
-// reserve registers free. It returns the function that replaces each x by 2^x
-// = 2^n · p(x-n), with n the nearest integer, or by 0 if x is NaN or under
-// minExponent. That function takes two more registers for each x.
-func (g *generator) polynomialExp2(reserve int) func(x []vec) {
-	round := g.hoist(g.constant(roundingBias+1023), reserve)
-	floor := g.hoist(g.constant(minExponent), reserve)
-	evaluate := g.polynomial(exp2Coefficients(10, 1), reserve)
-	return func(x []vec) {
-		t, p := g.vecs(len(x)), g.vecs(len(x))
-		for j := range x {
-			keep, n := p[j], t[j]
-			g.do(atLeast, keep, x[j], floor)
-			g.do(and, x[j], x[j], keep)
+// An exponential sets each dst[j] to 2^x for the x at src[j], or to 0 where x
+// is NaN or under minExponent.
+type exponential func(dst []vec, src []mem)
+
+// expReserve is the number of registers that an exponential's constants leave
+// for the work of Gauss.
+const expReserve = 2*group + 3
+
+// polynomialExp2 computes 2^n · p(x-n), with n the integer nearest to x. It
+// finds n twice, which spares AVX2 a register for each x.
+func (g *generator) polynomialExp2() exponential {
+	round := g.hoist(g.constant(roundingBias), expReserve)
+	floor := g.hoist(g.constant(minExponent), expReserve)
+	evaluate := g.polynomial(exp2Coefficients(10, 1))
+	return func(dst []vec, src []mem) {
+		x := g.vecs(len(dst))
+		for j, n := range dst {
+			g.load(x[j], src[j])
 			g.do(add, n, x[j], round)
-			g.do(and, keep, keep, n)
 			g.do(sub, n, n, round)
 			g.do(sub, x[j], x[j], n)
-			g.shiftLanes(keep, 52)
 		}
-		evaluate(t, x)
-		for j := range x {
-			g.do(mul, x[j], t[j], p[j])
+		evaluate(dst, x)
+		n := g.vec()
+		for j, p := range dst {
+			g.load(x[j], src[j])
+			g.do(add, n, x[j], round)
+			g.shiftLanes(n, 52)
+			g.do(addBits, p, p, n)
+			g.do(atLeast, n, x[j], floor)
+			g.do(and, p, p, n)
 		}
 	}
 }
 
 // polynomial returns the function that sets each p[j] to Σ c[i]·x[j]^i.
-func (g *generator) polynomial(c []float64, reserve int) func(p, x []vec) {
+func (g *generator) polynomial(c []float64) func(p, x []vec) {
 	terms := make([]operand, len(c))
 	for i := range c {
-		terms[i] = g.hoist(g.constant(c[i]), reserve)
+		terms[i] = g.hoist(g.constant(c[i]), expReserve)
 	}
 	return func(p, x []vec) {
-		for j := range x {
-			g.load(p[j], terms[len(c)-1])
-		}
-		for i := len(c) - 2; i >= 0; i-- {
-			for j := range x {
-				g.do(horner, p[j], x[j], terms[i])
-			}
+		for i := len(c) - 1; i >= 0; i-- {
+			g.scope(func() {
+				term := g.inVec(terms[i])
+				for j := range p {
+					if i == len(c)-1 {
+						g.load(p[j], term)
+					} else {
+						g.do(horner, p[j], x[j], term)
+					}
+				}
+			})
 		}
 	}
 }

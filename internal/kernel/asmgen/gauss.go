@@ -25,39 +25,58 @@ func (g *generator) eachBlock(slice, rows string, extraRows int, body func(block
 	})
 }
 
-// gauss works on one vector of points and all the queries at once, which gives
-// the processor four independent chains.
+// gauss stores a block's exponents in k and then raises 2 to those of the
+// block before. The two halves are independent, so the processor overlaps them.
 func (g *generator) gauss() {
 	params := []string{"k []float64", "blocks []float64", "list []int32", "dim int", "queries []float64",
 		"scale float64", "shift *[Group]float64", "total *[Group]float64"}
 	g.function("gauss", params, true, func() {
-		const reserve = 3*group + 1 // the exponential's registers, and one for operands
-		totals := g.zeros(group)
-		var exp2 func([]vec)
+		k, totals := g.arg("k_base"), g.zeros(group)
+		var exp2 exponential
 		if m, ok := g.machine.(*amd64); ok && m.is512() {
-			exp2 = m.tableExp2(reserve)
+			exp2 = m.tableExp2()
 		} else {
-			exp2 = g.polynomialExp2(reserve)
+			exp2 = g.polynomialExp2()
+		}
+		finishPrevious := func() {
+			none := g.label("none")
+			g.scope(func() { g.jumpIf(k, equal, string(g.arg("k_base")), none) })
+			g.acrossBlock(at(k, -group*rowSize), func(_ int, x []vec, slots []mem) {
+				exp2(x, slots)
+				for j := range x {
+					g.store(slots[j], x[j])
+					g.do(add, totals[j], totals[j], x[j])
+				}
+			})
+			g.place(none)
 		}
 		g.specialise("dim", []int{3, 2}, anySize, func(dim int) {
-			k := g.arg("k_base")
 			g.eachBlock("blocks", "dim", 1, func(block reg) {
-				for offset := 0; offset < rowSize; offset += g.vecSize() {
-					g.scope(func() {
-						x := g.vecs(group)
-						g.scope(func() { g.exponents(x, at(block, offset), dim) })
-						exp2(x)
-						for j := range x {
-							g.store(at(k, j*rowSize+offset), x[j])
-							g.do(add, totals[j], totals[j], x[j])
-						}
-					})
-				}
+				g.acrossBlock(at(k, 0), func(offset int, x []vec, slots []mem) {
+					g.exponents(x, at(block, offset), dim)
+					for j := range x {
+						g.store(slots[j], x[j])
+					}
+				})
+				finishPrevious()
 				g.advance(group*rowSize, k)
 			})
 		})
+		finishPrevious()
 		g.addSums(at(g.arg("total"), 0), g.inVec(g.constant(1)), totals)
 	})
+}
+
+// acrossBlock runs body for each vector of a block's lanes, with its offset in
+// a row, and with a register and a place in k for each query.
+func (g *generator) acrossBlock(k mem, body func(offset int, x []vec, slots []mem)) {
+	for offset := 0; offset < rowSize; offset += g.vecSize() {
+		slots := make([]mem, group)
+		for j := range slots {
+			slots[j] = k.plus(j*rowSize + offset)
+		}
+		g.scope(func() { body(offset, g.vecs(group), slots) })
+	}
 }
 
 // exponents sets x[j] to logWeight·log₂e + shift[j] - scale·|query j - point|².

@@ -38,6 +38,7 @@ const (
 	sub                      // dst = a - b
 	mul                      // dst = a * b
 	and                      // dst = a & b
+	addBits                  // dst = a + b, as integers
 	atLeast                  // dst = all ones if a >= b, else 0
 	addMul                   // dst += a * b, fused
 	subMul                   // dst -= a * b, fused

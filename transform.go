@@ -1,0 +1,177 @@
+package acpd
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/acpd-go/acpd/internal/warp"
+	"github.com/acpd-go/acpd/linalg"
+)
+
+// Transform carries points from the moving set's space to the fixed set's, each
+// in its own units. It comes from [Register] or from JSON, and is safe for
+// concurrent use, UnmarshalJSON apart.
+//
+// It is defined everywhere. Beyond the region that it was fitted on, it turns
+// smoothly into a linear map, which is tame but only a guess: [Transform.Outside]
+// counts such points. A result too large for a float64 is an error.
+type Transform struct {
+	chain   warp.Chain
+	threads int
+}
+
+// Dim returns the dimension of the points, or 0 for an empty Transform.
+func (t *Transform) Dim() int {
+	if t == nil {
+		return 0
+	}
+	return t.chain.Dim()
+}
+
+// Model returns the family of maps that t was chosen from.
+func (t *Transform) Model() Model {
+	if t.Dim() == 0 {
+		return ModelNonrigid
+	}
+	return Model(slices.Index(modelNames, t.chain.Kind))
+}
+
+func (t *Transform) checkNotEmpty() error {
+	if t.Dim() == 0 {
+		return fmt.Errorf("%w: the transform is empty", ErrInput)
+	}
+	return nil
+}
+
+// evaluate checks t and p, and calls a method of the chain.
+func evaluate[R linalg.Matrix | []float64 | []bool](t *Transform, p Points, method func(warp.Chain, context.Context, linalg.Matrix, int) (R, error)) (result R, err error) {
+	if err := t.checkNotEmpty(); err != nil {
+		return result, err
+	}
+	if err := p.check("points"); err != nil {
+		return result, err
+	}
+	if result, err = method(t.chain, context.Background(), p.matrix(), t.threads); err != nil {
+		err = fmt.Errorf("%w: %w", ErrInput, err)
+	}
+	return result, err
+}
+
+// Apply returns the image of each point.
+func (t *Transform) Apply(p Points) (Points, error) {
+	images, err := evaluate(t, p, warp.Chain.Apply)
+	return pointsOf(images), err
+}
+
+// Invert returns the points that Apply carries to p, to about 1e-9 of the set's
+// radius or better. Where the map folds there are several, and it looks for one
+// near the moving set first.
+//
+// A point for which it finds no inverse gets the one whose image came closest.
+// All the points are then returned along with a [*NotInvertibleError].
+func (t *Transform) Invert(p Points) (Points, error) {
+	var failed []int
+	sources, err := evaluate(t, p, func(c warp.Chain, ctx context.Context, points linalg.Matrix, threads int) (m linalg.Matrix, err error) {
+		m, failed, err = c.Invert(ctx, points, threads)
+		return m, err
+	})
+	if len(failed) > 0 {
+		err = &NotInvertibleError{Rows: failed}
+	}
+	return pointsOf(sources), err
+}
+
+// NotInvertibleError lists the points for which [Transform.Invert] found no
+// inverse. It wraps [ErrNotInvertible].
+type NotInvertibleError struct {
+	Rows []int // ascending, from 0
+}
+
+// Error names the first few rows.
+func (e *NotInvertibleError) Error() string {
+	const shown = 10
+	var rows []string
+	for _, row := range e.Rows[:min(shown, len(e.Rows))] {
+		rows = append(rows, strconv.Itoa(row))
+	}
+	noun, list := "rows", strings.Join(rows, ", ")
+	if len(e.Rows) == 1 {
+		noun = "row"
+	} else if len(e.Rows) > shown {
+		list += fmt.Sprintf(" and %d more", len(e.Rows)-shown)
+	}
+	return fmt.Sprintf("%v at %s %s", ErrNotInvertible, noun, list)
+}
+
+// Unwrap returns [ErrNotInvertible].
+func (e *NotInvertibleError) Unwrap() error { return ErrNotInvertible }
+
+// Jacobians returns the exact derivative at each point, one d×d matrix after
+// another. For point n, ∂xᵢ/∂yₖ is at (n*d+i)*d+k.
+func (t *Transform) Jacobians(p Points) ([]float64, error) {
+	jacobians, err := evaluate(t, p, warp.Chain.Jacobians)
+	return jacobians.Data, err
+}
+
+// Determinants returns the determinant of the Jacobian at each point: the factor
+// by which volume changes there, any change of units included. Its sign changes
+// where the map folds.
+func (t *Transform) Determinants(p Points) ([]float64, error) {
+	return evaluate(t, p, warp.Chain.Determinants)
+}
+
+// Outside counts the points that lie beyond the region that t was fitted on. A
+// linear map has no such region, and gives 0.
+func (t *Transform) Outside(p Points) (int, error) {
+	outside, err := evaluate(t, p, warp.Chain.Outside)
+	count := 0
+	for _, is := range outside {
+		if is {
+			count++
+		}
+	}
+	return count, err
+}
+
+// Affine is the map x = Scale·Matrix·y + Translation, from a column vector y in
+// the moving set's units to x in the fixed set's.
+type Affine struct {
+	// Matrix is d×d, row by row. For the rigid and similarity models it is a rotation.
+	Matrix      []float64 `json:"matrix"`
+	Translation []float64 `json:"translation"`
+	// Scale is exactly 1 except for the similarity model.
+	Scale float64 `json:"scale"`
+}
+
+// Affine returns t as a matrix, a translation and a scale. It reports false for
+// ModelNonrigid, and if these would overflow.
+func (t *Transform) Affine() (Affine, bool) {
+	if t.Model() == ModelNonrigid {
+		return Affine{}, false
+	}
+	d, matrix := t.Dim(), t.chain.Linear()
+	origin, err := t.Apply(Points{Dim: d, Coords: make([]float64, d)})
+	if err != nil || matrix.Check() != nil {
+		return Affine{}, false
+	}
+	a := Affine{Matrix: matrix.Data, Translation: origin.Coords, Scale: 1}
+	if t.Model() != ModelSimilarity {
+		return a, true
+	}
+	a.Scale = 0
+	for _, v := range a.Matrix {
+		a.Scale = math.Hypot(a.Scale, v/math.Sqrt(float64(d)))
+	}
+	if a.Scale == 0 {
+		a.Matrix = linalg.Identity(d).Data // any rotation will do
+		return a, true
+	}
+	for i := range a.Matrix {
+		a.Matrix[i] /= a.Scale
+	}
+	return a, true
+}

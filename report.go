@@ -1,0 +1,118 @@
+package acpd
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/acpd-go/acpd/internal/assess"
+)
+
+// Match is the likeliest partner of one moving point.
+type Match struct {
+	Fixed    int     // the row of the fixed point nearest to the registered point
+	Distance float64 // between the two, in the fixed set's units
+	// Confidence, from 0 to 1, is the probability of this partner against the
+	// other fixed points nearby and against there being none.
+	Confidence float64
+}
+
+// Matches returns one Match for each moving row.
+func (r *Result) Matches(ctx context.Context) ([]Match, error) {
+	if err := r.check(); err != nil {
+		return nil, err
+	}
+	matches := make([]Match, r.Points.Len())
+	err := r.judge().Match(ctx, r.Points.matrix(), r.fixed.matrix(), func(row, fixed int, distance, confidence float64) {
+		matches[row] = Match{fixed, distance, confidence}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return matches, nil
+}
+
+// Report says how well a registration fits and how much it distorts.
+type Report struct {
+	// Before compares the sets as they were given, and After once registered.
+	Before Separation `json:"before"`
+	After  Separation `json:"after"`
+	// MovingMatched and FixedMatched are the shares of each set that found a
+	// partner: a point of the other within three residuals, or within half the
+	// other's typical spacing if that is more.
+	MovingMatched float64 `json:"moving_matched"`
+	FixedMatched  float64 `json:"fixed_matched"`
+	// The range of the Jacobian's determinant over the moving points. It is the
+	// local change of volume, any change of units included.
+	MinDeterminant float64 `json:"min_determinant"`
+	MaxDeterminant float64 `json:"max_determinant"`
+	// Folded is the share of moving points at which the map turns space inside out.
+	Folded float64 `json:"folded"`
+	// PoorFit is set when over a quarter of each set lies further from the other
+	// than sampling explains, and further than 3% of the fixed set's radius.
+	PoorFit bool `json:"poor_fit"`
+	// Sampled is set when the figures come from samples of the sets.
+	Sampled bool `json:"sampled"`
+}
+
+// Separation holds the distances from each point of one set to the nearest
+// point of the other, in both directions.
+type Separation struct {
+	MovingToFixed Distances `json:"moving_to_fixed"`
+	FixedToMoving Distances `json:"fixed_to_moving"`
+}
+
+// Distances sums up a list of distances, in the fixed set's units.
+type Distances struct {
+	Mean   float64 `json:"mean"`
+	Median float64 `json:"median"`
+	RMS    float64 `json:"rms"`
+	Max    float64 `json:"max"`
+}
+
+// Report judges the registration on every point.
+func (r *Result) Report(ctx context.Context) (*Report, error) {
+	return r.report(ctx, math.MaxInt, math.MaxInt)
+}
+
+// Summary is [Result.Report] in bounded time. It measures from at most 2,000
+// points of each set to at most 131,072 of the other, so on larger sets its
+// distances include that sample's spacing.
+func (r *Result) Summary(ctx context.Context) (*Report, error) { return r.report(ctx, 2000, 1<<17) }
+
+func (r *Result) report(ctx context.Context, queries, targets int) (*Report, error) {
+	if err := r.check(); err != nil {
+		return nil, err
+	}
+	judge := r.judge()
+	judge.Queries, judge.Targets = queries, targets
+	gaps, err := judge.Compare(ctx, r.fixed.matrix(), r.moving.matrix(), r.Points.matrix())
+	if err != nil {
+		return nil, err
+	}
+	before, after := gaps[0], gaps[1]
+	report := &Report{
+		Before:        Separation{Distances(before.Inward.Distances), Distances(before.Outward.Distances)},
+		After:         Separation{Distances(after.Inward.Distances), Distances(after.Outward.Distances)},
+		MovingMatched: after.Inward.Matched,
+		FixedMatched:  after.Outward.Matched,
+		PoorFit:       after.Inward.Poor && after.Outward.Poor,
+		Sampled:       max(r.fixed.Len(), r.moving.Len()) > queries,
+	}
+	report.MinDeterminant, report.MaxDeterminant, report.Folded, err = judge.Distortion(ctx, r.Best.Transform().chain, r.moving.matrix())
+	if err != nil {
+		return nil, err
+	}
+	return report, nil
+}
+
+func (r *Result) judge() assess.Judge {
+	return assess.Judge{Residual: r.Best.Residual, Threads: r.Best.frames.threads}
+}
+
+func (r *Result) check() error {
+	if r == nil || r.fixed.Len() == 0 || r.Points.Dim != r.moving.Dim || r.Points.Len() != r.moving.Len() {
+		return fmt.Errorf("%w: the result is not as Register returned it", ErrInput)
+	}
+	return r.Points.check("registered set")
+}

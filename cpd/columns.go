@@ -12,7 +12,7 @@ type pass struct {
 	scale               float64 // 1/2σ²
 	outlier, logOutlier float64 // c
 	logCut              float64 // a term below e^logCut of its column's total may be skipped
-	eta                 []float64
+	counts, eta         []float64
 }
 
 // columns turns a chunk of fixed points, a few columns of P at a time, into
@@ -82,6 +82,10 @@ func (c *columns) addGroup(first, count int) {
 	clear(c.values)
 	for j := range count {
 		share, values := 1/total[j], c.values[j*(dim+1):]
+		row := c.fixed.Rows[first+j]
+		if c.counts != nil {
+			share *= c.counts[row]
+		}
 		var radius2 float64
 		for k, o := range c.origin {
 			v := c.queries[j*dim+k] - o
@@ -89,7 +93,7 @@ func (c *columns) addGroup(first, count int) {
 			radius2 += v * v
 		}
 		values[dim] = share
-		c.eta[c.fixed.Rows[first+j]] = share * mass[j]
+		c.eta[row] = share * mass[j]
 		c.spread += share * mass[j] * radius2
 	}
 	kernel.Scatter(c.sums, c.terms, c.near, dim+1, c.values)

@@ -74,7 +74,7 @@ func (e *EStep) chunks() int { return (e.fixed.Leaves() + e.chunkLeaves - 1) / e
 // set's points, in the same order, wherever they have moved.
 func (e *EStep) Run(ctx context.Context, m Mixture) (*Sums, error) {
 	count, dim := e.moving.Points.Rows, e.moving.Points.Cols
-	if err := m.check(count, dim); err != nil {
+	if err := m.check(e.fixed.Points.Rows, count, dim); err != nil {
 		return nil, err
 	}
 	e.pack(m)
@@ -83,6 +83,7 @@ func (e *EStep) Run(ctx context.Context, m Mixture) (*Sums, error) {
 		scale:      1 / (2 * m.Variance),
 		logOutlier: logOutlier, outlier: math.Exp(logOutlier),
 		logCut: math.Log(m.Tolerance) - math.Log(float64(count)),
+		counts: m.Counts,
 		eta:    make([]float64, e.fixed.Points.Rows),
 	}
 	sums := &Sums{Rho: make([]float64, count), Eta: p.eta, origin: e.origin, px: linalg.NewMatrix(count, dim)}

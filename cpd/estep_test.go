@@ -40,7 +40,9 @@ func storedPosterior(x linalg.Matrix, m Mixture) [][]float64 {
 			total += p[i][n]
 		}
 		for i := range p {
-			p[i][n] /= total
+			if p[i][n] /= total; m.Counts != nil {
+				p[i][n] *= m.Counts[n]
+			}
 		}
 	}
 	return p
@@ -96,6 +98,9 @@ func TestSumsMatchAStoredPosterior(t *testing.T) {
 		m := Mixture{Centers: y, Variance: math.Pow(10, 1-5*r.Float64()), Outliers: []float64{0, 0.1, 0.9}[trial%3]}
 		if trial%2 == 1 {
 			m.Volume = 7
+			for range n {
+				m.Counts = append(m.Counts, float64(r.IntN(5)))
+			}
 			for range count {
 				m.LogWeights = append(m.LogWeights, -20*r.Float64())
 			}
@@ -234,6 +239,8 @@ func TestBadInputIsNamed(t *testing.T) {
 		"outlier":      {Centers: y, Variance: 1, Outliers: 1},
 		"volume":       {Centers: y, Variance: 1, Volume: -1},
 		"tolerance":    {Centers: y, Variance: 1, Tolerance: 1},
+		"1 counts":     {Centers: y, Variance: 1, Counts: []float64{1}},
+		"count 1":      {Centers: y, Variance: 1, Counts: []float64{1, -1}},
 		"log weights":  {Centers: y, Variance: 1, LogWeights: []float64{0}},
 		"log weight 1": {Centers: y, Variance: 1, LogWeights: []float64{0, 1}},
 	} {

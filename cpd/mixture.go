@@ -21,6 +21,9 @@ type Mixture struct {
 	Volume float64
 	// LogWeights holds log πₘ, each from −100 to 0. Nil means equal weights.
 	LogWeights []float64
+	// Counts says how many points each fixed point stands for, and multiplies its
+	// column of P. Nil means one each.
+	Counts []float64
 	// Tolerance, in [0, 1), lets the step skip distant pairs. For each fixed
 	// point, the skipped terms sum to at most Tolerance · (Σₖ πₖKₖₙ + c).
 	// Zero skips nothing.
@@ -29,7 +32,7 @@ type Mixture struct {
 
 const lowestLogWeight = -100
 
-func (m Mixture) check(rows, dim int) error {
+func (m Mixture) check(fixedRows, rows, dim int) error {
 	if err := checkPoints("centres", m.Centers); err != nil {
 		return err
 	}
@@ -46,6 +49,13 @@ func (m Mixture) check(rows, dim int) error {
 		return fmt.Errorf("cpd: tolerance %g is not in [0, 1)", m.Tolerance)
 	case m.LogWeights != nil && len(m.LogWeights) != rows:
 		return fmt.Errorf("cpd: %d log weights for %d centres", len(m.LogWeights), rows)
+	case m.Counts != nil && len(m.Counts) != fixedRows:
+		return fmt.Errorf("cpd: %d counts for %d fixed points", len(m.Counts), fixedRows)
+	}
+	for i, v := range m.Counts {
+		if !(v >= 0 && v <= 1e18) {
+			return fmt.Errorf("cpd: count %d is %g, not from 0 to 1e18", i, v)
+		}
 	}
 	for i, v := range m.LogWeights {
 		if !(v >= lowestLogWeight && v <= 0) {

@@ -10,7 +10,7 @@ import (
 // Sums is all that an M-step needs of the posterior P.
 type Sums struct {
 	Rho []float64 // ρ = P1: the mass that each moving point explains
-	Eta []float64 // η = Pᵀ1: how far each fixed point is explained, from 0 to 1
+	Eta []float64 // η = Pᵀ1: how much of each fixed point is explained
 
 	// The variance cancels badly unless coordinates are taken from the fixed
 	// set's centroid, the origin below.

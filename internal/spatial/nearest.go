@@ -61,6 +61,10 @@ func (t *Tree) search(n node, found []Neighbour, query []float64) {
 // Distance2 returns the squared distance between p and the start of q.
 func Distance2(p, q []float64) (sum float64) {
 	q = q[:len(p)]
+	if len(p) == 3 {
+		x, y, z := p[0]-q[0], p[1]-q[1], p[2]-q[2]
+		return x*x + y*y + z*z
+	}
 	for k, v := range p {
 		sum += (v - q[k]) * (v - q[k])
 	}
@@ -69,15 +73,18 @@ func Distance2(p, q []float64) (sum float64) {
 
 // gap2 returns the squared distance between box and the box from low to high.
 func gap2(box, low, high []float64) (sum float64) {
-	d := len(low)
-	boxLow, boxHigh, high := box[:d], box[d:][:d], high[:d]
-	for k := range low {
-		// v+|v| is twice the positive part, without a branch to mispredict.
-		below, above := boxLow[k]-high[k], low[k]-boxHigh[k]
-		twice := (below + math.Abs(below)) + (above + math.Abs(above))
-		sum += twice * twice
+	if len(low) == 3 {
+		box, high := box[:6], high[:3]
+		x := min(0, high[0]-box[0], box[3]-low[0])
+		y := min(0, high[1]-box[1], box[4]-low[1])
+		z := min(0, high[2]-box[2], box[5]-low[2])
+		return x*x + y*y + z*z
 	}
-	return sum / 4
+	for k, v := range low {
+		gap := min(0, high[k]-box[k], box[len(low)+k]-v)
+		sum += gap * gap
+	}
+	return sum
 }
 
 // Spacing estimates the median distance from a point to the nearest one that is

@@ -98,11 +98,12 @@ func (t *Tree) bound(box []float64, n node) {
 	}
 }
 
+// clearlyWider keeps equal sides, as a grid has, from being told apart by rounding.
+const clearlyWider = 1 + 1e-6
+
 // split bounds a node and orders its points along its widest axis: into two
 // halves, or wholly in a leaf, so that the order does not echo the input's.
 func (t *Tree) split(n node) {
-	// Equal sides, as a grid has, must not be told apart by rounding.
-	const clearlyWider = 1 + 1e-6
 	d, box := t.Points.Cols, t.box(n)
 	t.bound(box, n)
 	axis := 0
@@ -163,12 +164,15 @@ func (t *Tree) partition(lo, hi, nth, axis int) {
 }
 
 func (t *Tree) swap(i, j int) {
-	d := t.Points.Cols
-	p, q := t.Points.Data[i*d:][:d], t.Points.Data[j*d:][:d]
+	swapRows(t.Points, i, j)
+	t.Rows[i], t.Rows[j] = t.Rows[j], t.Rows[i]
+}
+
+func swapRows(m linalg.Matrix, i, j int) {
+	p, q := m.Data[i*m.Cols:][:m.Cols], m.Data[j*m.Cols:][:m.Cols]
 	for k := range p {
 		p[k], q[k] = q[k], p[k]
 	}
-	t.Rows[i], t.Rows[j] = t.Rows[j], t.Rows[i]
 }
 
 // Sample returns n points, or all if there are no more, each from its own cell

@@ -77,7 +77,7 @@ func Fit(ctx context.Context, from, to linalg.Matrix, weights []float64, degree,
 		coef.Row(k)[1+k]++
 	}
 	if err := coef.Check(); err != nil {
-		return nil, fmt.Errorf("sam: %w in the coefficients: %w", ErrOverflow, err)
+		return nil, fmt.Errorf("sam: the coefficients overflow: %w", err)
 	}
 	return New(full.Degree(), coef)
 }

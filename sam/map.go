@@ -26,7 +26,11 @@ import (
 
 // A Map is a polynomial map, made by [New] or [Fit]. It never changes, and is
 // safe for concurrent use.
-type Map struct{ poly *taylor.Polynomial }
+type Map struct {
+	poly   *taylor.Polynomial
+	degree int
+	coef   linalg.Matrix
+}
 
 // New returns the map of the given degree with a copy of the d×S coefficients.
 func New(degree int, coef linalg.Matrix) (*Map, error) {
@@ -40,22 +44,19 @@ func New(degree int, coef linalg.Matrix) (*Map, error) {
 	if err != nil {
 		return nil, fmt.Errorf("sam: %w", err)
 	}
-	return &Map{poly}, nil
+	return &Map{poly, degree, poly.Coef}, nil
 }
 
 // Dim returns the dimension of the points.
-func (m *Map) Dim() int { return m.poly.Dim() }
+func (m *Map) Dim() int { return m.coef.Rows }
 
 // Degree returns the degree of the polynomial.
-func (m *Map) Degree() int { return m.poly.Degree() }
+func (m *Map) Degree() int { return m.degree }
 
 // Coefficients returns a copy of the d×S matrix A.
-func (m *Map) Coefficients() linalg.Matrix { return m.poly.Coef.Clone() }
+func (m *Map) Coefficients() linalg.Matrix { return m.coef.Clone() }
 
-// ErrOverflow is wrapped by the error for a result too large for a float64.
-var ErrOverflow = errors.New("overflow")
-
-// Apply returns the image of each point.
+// Apply returns the image of each point. One too large for a float64 is an error.
 func (m *Map) Apply(points linalg.Matrix) (linalg.Matrix, error) {
 	return m.evaluate(points, m.Dim(), m.poly.Values)
 }
@@ -68,6 +69,9 @@ func (m *Map) Jacobians(points linalg.Matrix) (linalg.Matrix, error) {
 
 // evaluate returns the width values that combine makes of each point's features.
 func (m *Map) evaluate(points linalg.Matrix, width int, combine func(dst, features []float64, n int)) (linalg.Matrix, error) {
+	if m.poly == nil {
+		return linalg.Matrix{}, errors.New("sam: the map is empty")
+	}
 	if err := points.Check(); err != nil {
 		return linalg.Matrix{}, fmt.Errorf("sam: points: %w", err)
 	}
@@ -85,7 +89,7 @@ func (m *Map) evaluate(points linalg.Matrix, width int, combine func(dst, featur
 		taylor.Store(result, lo, hi, tile)
 	}
 	if err := result.Check(); err != nil {
-		return linalg.Matrix{}, fmt.Errorf("sam: %w: %w", ErrOverflow, err)
+		return linalg.Matrix{}, fmt.Errorf("sam: the result overflows: %w", err)
 	}
 	return result, nil
 }

@@ -1,0 +1,106 @@
+package plot
+
+import (
+	"math"
+
+	"github.com/acpd-go/acpd/internal/normalize"
+	"github.com/acpd-go/acpd/linalg"
+)
+
+const fixedColour, movingColour = blue, vermilion
+
+// bounds is a box in the space of the points.
+type bounds struct{ low, high []float64 }
+
+// boundsOf returns the box round some sets, each without its strays.
+func boundsOf(sets ...linalg.Matrix) bounds {
+	d := sets[0].Cols
+	b := bounds{make([]float64, d), make([]float64, d)}
+	for k := range d {
+		b.low[k], b.high[k] = math.Inf(1), math.Inf(-1)
+	}
+	for _, set := range sets {
+		for i, v := range normalize.Bulk(set).Data {
+			b.low[i%d], b.high[i%d] = min(b.low[i%d], v), max(b.high[i%d], v)
+		}
+	}
+	return b
+}
+
+// between returns the value that lies a share of the way along axis k.
+func (b bounds) between(k int, share float64) float64 { return b.low[k] + share*(b.high[k]-b.low[k]) }
+
+// grid returns a grid of square cells that covers a 2D box, with about the given
+// number of lines across its longer side. Each line is steps points in a row.
+func (b bounds) grid(lines, steps int) linalg.Matrix {
+	cell := max(b.high[0]-b.low[0], b.high[1]-b.low[1]) / float64(lines-1)
+	if cell == 0 {
+		cell = 1
+	}
+	var cells [2]float64
+	for k := range cells {
+		cells[k] = max(1, math.Ceil((b.high[k]-b.low[k])/cell-1e-6))
+	}
+	var coords []float64
+	for across := range 2 {
+		along := 1 - across
+		for line := 0.0; line <= cells[across]; line++ {
+			for step := range steps {
+				var p [2]float64
+				p[across] = b.between(across, 0.5) + cell*(line-cells[across]/2)
+				p[along] = b.between(along, 0.5) + cell*cells[along]*(float64(step)/float64(steps-1)-0.5)
+				coords = append(coords, p[:]...)
+			}
+		}
+	}
+	return linalg.Matrix{Rows: len(coords) / 2, Cols: 2, Data: coords}
+}
+
+// view shows two coordinates in a panel, at one scale.
+type view struct {
+	box
+	axes   [2]int // the coordinates that run right and up
+	center [2]float64
+	zoom   float64 // pixels a unit; infinite if there is nothing but a point to show
+}
+
+// view returns the closest view that shows all of b.
+func (b bounds) view(panel box, axes [2]int) view {
+	const padding = 16
+	v := view{box: panel, axes: axes, zoom: math.Inf(1)}
+	for i, room := range []float64{panel.width, panel.height} {
+		k := axes[i]
+		v.center[i] = b.between(k, 0.5)
+		v.zoom = min(v.zoom, (room-2*padding)/(b.high[k]-b.low[k]))
+	}
+	return v
+}
+
+// project returns a point's place on the page, or NaN if it is outside the panel.
+func (v view) project(p []float64) (x, y float64) {
+	zoom := min(v.zoom, math.MaxFloat64)
+	x, y = zoom*(p[v.axes[0]]-v.center[0]), zoom*(p[v.axes[1]]-v.center[1])
+	if math.Abs(x) > v.width/2 || math.Abs(y) > v.height/2 {
+		return math.NaN(), math.NaN()
+	}
+	return v.x + v.width/2 + x, v.y + v.height/2 - y
+}
+
+// scatter draws the panel. Fixed dots are the larger, so that a moving point that
+// has found its partner shows inside it.
+func (v view) scatter(c *canvas, fixed, moving linalg.Matrix) {
+	size := min(4, max(1.6, 40/math.Sqrt(float64(max(fixed.Rows, moving.Rows)))))
+	c.dots(fixed.Rows, func(i int) (x, y float64) { return v.project(fixed.Row(i)) }, fixedColour, 1.8*size, 0.75)
+	c.dots(moving.Rows, func(i int) (x, y float64) { return v.project(moving.Row(i)) }, movingColour, size, 1)
+	c.frame(v.box)
+
+	names := []string{"x", "y", "z"}
+	c.text(v.right()-5, v.bottom()-4, faint+flush, names[v.axes[0]])
+	c.text(v.x+5, v.y+13, faint, names[v.axes[1]])
+	if finite(v.zoom) {
+		length := roundStep(18 / v.zoom)
+		end := v.x + 6 + length*v.zoom
+		c.line(v.x+6, v.bottom()-7, end, v.bottom()-7, `stroke="`+faintInk+`" stroke-width="1.5"`)
+		c.text(end+4, v.bottom()-3, faint, number(length))
+	}
+}

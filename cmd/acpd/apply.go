@@ -1,0 +1,168 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/acpd-go/acpd"
+	"github.com/acpd-go/acpd/linalg"
+	"github.com/acpd-go/acpd/pointio"
+)
+
+// maxTransformBytes is thousands of times the size of a usual transform.
+const maxTransformBytes = 256 << 20
+
+type applyJob struct {
+	*job
+	transform, in, out, jacobian file
+	columns                      string
+	inverse                      bool
+}
+
+func defineApply(f *flags, j *job) func(context.Context) error {
+	a := &applyJob{job: j}
+	f.section("Flags")
+	f.file(&a.transform, "-transform T.json", reads|required, "a transform saved by \"acpd register -transform\"")
+	f.file(&a.in, "-in P", reads|required|ofPoints|inPlace, "points or a mesh, in the moving set's units")
+	f.file(&a.out, "-out O", writes|required|ofPoints|inPlace, "the same, moved")
+	f.toggle(&a.inverse, "-inverse", "go from the fixed set's space to the moving set's;\nexits with 3 if some points have no inverse")
+	f.file(&a.jacobian, "-jacobian FILE.csv", writes, "write each row's determinant: the change of volume")
+	f.columns(&a.columns, "-columns C", columnsHelp)
+	f.toggle(&j.quiet, "-quiet", "print only errors and warnings")
+	return func(ctx context.Context) error {
+		if err := j.checkFiles(f.files); err != nil {
+			return err
+		}
+		return a.run(ctx)
+	}
+}
+
+func (a *applyJob) run(ctx context.Context) error {
+	t, err := a.readTransform()
+	if err != nil {
+		return err
+	}
+	cloud, err := a.readCloud(&a.in, a.columns)
+	if err != nil {
+		return err
+	}
+	if cloud.Dim() != t.Dim() {
+		return fmt.Errorf("dimensions differ: %d in %v, %d in %v", cloud.Dim(), &a.in, t.Dim(), &a.transform)
+	}
+	if err := a.planCloud(&a.out, cloud); err != nil {
+		return err
+	}
+	set, err := a.usable(&a.in, cloud)
+	if err != nil {
+		return err
+	}
+
+	a.doing("moving " + counted(set.Len(), "point"))
+	move, jacobians := t.Apply, forwardJacobians(t)
+	if a.inverse {
+		move, jacobians = t.Invert, inverseJacobians(t)
+	}
+	moved, err := move(set.Points)
+	var stuck *acpd.NotInvertibleError
+	if err != nil && !errors.As(err, &stuck) {
+		return set.blame(err)
+	}
+	outside, err := a.examine(t, set, moved)
+	if err != nil {
+		return set.blame(err)
+	}
+	if err := cloud.Move(set.spread(moved), jacobians); err != nil {
+		return fmt.Errorf("%s: %w", set.name, err)
+	}
+	if err := a.commit(ctx); err != nil {
+		return err
+	}
+
+	a.say("Moved %s; %d lay outside the region that the transform was fitted on.", counted(set.Len(), "point"), outside)
+	if outside > 0 {
+		a.say("Out there the map is a smooth guess, which no data supports.")
+	}
+	if stuck == nil {
+		return nil
+	}
+	for k, i := range stuck.Rows {
+		stuck.Rows[k] = set.fileRow(i)
+	}
+	return fmt.Errorf("%s: %w: %s had no inverse (%s); %s holds the closest found",
+		set.name, acpd.ErrNotInvertible, counted(len(stuck.Rows), "point"), rowList(stuck.Rows), a.out.name())
+}
+
+func (a *applyJob) readTransform() (*acpd.Transform, error) {
+	r, size, err := a.open(&a.transform)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	var data []byte
+	if size <= maxTransformBytes {
+		if data, err = io.ReadAll(io.LimitReader(r, maxTransformBytes+1)); err != nil {
+			return nil, a.transform.failed(err)
+		}
+	}
+	if max(size, int64(len(data))) > maxTransformBytes {
+		return nil, fmt.Errorf("%v: too large for a transform: over %d MiB", &a.transform, maxTransformBytes>>20)
+	}
+	t := new(acpd.Transform)
+	if err := t.UnmarshalJSON(data); err != nil {
+		return nil, a.transform.failed(err)
+	}
+	return t, nil
+}
+
+// examine plans -jacobian and counts the points outside. Both look at the
+// transform on its moving side, which under -inverse is where the points end up.
+func (a *applyJob) examine(t *acpd.Transform, set pointSet, moved acpd.Points) (outside int, err error) {
+	sources := set.Points
+	if a.inverse {
+		sources = moved
+	}
+	if a.jacobian.given() {
+		determinants, err := t.Determinants(sources)
+		if err != nil {
+			return 0, err
+		}
+		if a.inverse {
+			for i, v := range determinants {
+				determinants[i] = 1 / v
+			}
+		}
+		a.plan(&a.jacobian, func(w *bufio.Writer) error { writeDeterminants(w, set, determinants); return nil })
+	}
+	if a.quiet {
+		return 0, nil
+	}
+	return t.Outside(sources)
+}
+
+func forwardJacobians(t *acpd.Transform) pointio.Jacobians {
+	return func(from, _ []float64) ([]float64, error) {
+		return t.Jacobians(acpd.Points{Dim: t.Dim(), Coords: from})
+	}
+}
+
+func inverseJacobians(t *acpd.Transform) pointio.Jacobians {
+	d := t.Dim()
+	identity := linalg.Identity(d)
+	return func(_, to []float64) ([]float64, error) {
+		jacobians, err := t.Jacobians(acpd.Points{Dim: d, Coords: to})
+		if err != nil {
+			return nil, err
+		}
+		for i := 0; i < len(jacobians); i += d * d {
+			inverse, err := linalg.LeastSquares(linalg.Matrix{Rows: d, Cols: d, Data: jacobians[i : i+d*d]}, identity)
+			if err != nil {
+				return nil, err
+			}
+			copy(jacobians[i:], inverse.Data)
+		}
+		return jacobians, nil
+	}
+}

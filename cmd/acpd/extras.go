@@ -1,0 +1,39 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+)
+
+// planExtras works out what register's optional outputs will hold.
+func (r *registerJob) planExtras(ctx context.Context, in *inputs, o outcome, rep *report) (err error) {
+	if r.transform.given() {
+		r.plan(&r.transform, func(w *bufio.Writer) error { return json.NewEncoder(w).Encode(o.Transform) })
+	}
+	if r.report.given() {
+		r.plan(&r.report, rep.write)
+	}
+	if r.matches.given() {
+		r.doing("matching points")
+		matches, err := o.Matches(ctx)
+		if err != nil {
+			return r.matches.failed(err)
+		}
+		r.plan(&r.matches, func(w *bufio.Writer) error { writeMatches(w, in.fixed, in.moving, matches); return nil })
+	}
+	if r.trace.given() {
+		var errors []float64
+		if in.truth != nil {
+			r.doing("comparing each iteration with the truth")
+			if errors, err = in.truth.history(ctx, o.steps, r.threads); err != nil {
+				return err
+			}
+		}
+		r.plan(&r.trace, func(w *bufio.Writer) error { writeTrace(w, o.steps, in.truth != nil, errors); return nil })
+	}
+	if r.plot.given() {
+		r.plan(&r.plot, func(w *bufio.Writer) error { return figure(in, o).WriteSVG(w) })
+	}
+	return nil
+}

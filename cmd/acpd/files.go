@@ -1,0 +1,193 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/acpd-go/acpd/internal/output"
+	"github.com/acpd-go/acpd/pointio"
+)
+
+// fileUse says what a subcommand does with a file.
+type fileUse int
+
+const (
+	reads    fileUse = 1 << iota
+	writes           // exactly one of reads and writes is set
+	required         // the flag must be given
+	ofPoints         // its extension names its format
+	inPlace          // the input and the output that have this may be one file
+)
+
+// file is a flag that names a file.
+type file struct {
+	flag, path string
+	use        fileUse
+	format     pointio.Format // set by checkFiles, as out is
+	out        *output.File
+}
+
+func (f *file) given() bool { return f.path != "" }
+
+// String is the flag as it was typed.
+func (f *file) String() string { return f.flag + " " + f.path }
+
+// name stands for the file in messages about what it holds.
+func (f *file) name() string {
+	switch {
+	case f.path != "-":
+		return f.path
+	case f.use&reads != 0:
+		return "standard input"
+	}
+	return "standard output"
+}
+
+// checkFiles refuses every path that can be refused without reading a file.
+func (j *job) checkFiles(files []*file) error {
+	var inputs, outputs []*file
+	var stdin *file
+	for _, f := range files {
+		switch {
+		case !f.given():
+		case f.use&writes != 0:
+			outputs = append(outputs, f)
+		case f.path == "-" && stdin != nil:
+			return misuse("%s and %s both read standard input; only one can", stdin.flag, f.flag)
+		default:
+			if inputs = append(inputs, f); f.path == "-" {
+				stdin = f
+			}
+		}
+	}
+	for _, f := range outputs {
+		if err := j.checkOutput(f, inputs); err != nil {
+			return err
+		}
+	}
+	for _, f := range inputs {
+		if err := f.checkInput(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *job) checkOutput(f *file, inputs []*file) (err error) {
+	if f.out, err = j.outputs.Add(f.String(), f.path); err != nil {
+		return err
+	}
+	var lost *file
+	for _, in := range inputs {
+		if in.path != "-" && f.out.Replaces(in.path) {
+			if lost = in; f.use&in.use&inPlace != 0 {
+				lost = nil
+				break
+			}
+		}
+	}
+	if lost != nil {
+		return misuse("%v would overwrite the input %v", f, lost)
+	}
+	return f.findFormat(f.out.IsStream())
+}
+
+func (f *file) checkInput() error {
+	if f.path == "-" {
+		return f.findFormat(true)
+	}
+	info, err := os.Stat(f.path)
+	if err != nil {
+		return f.failed(err)
+	}
+	if info.IsDir() {
+		return fmt.Errorf("%v: is a directory", f)
+	}
+	return f.findFormat(!info.Mode().IsRegular() || strings.HasPrefix(f.path, "/dev/"))
+}
+
+// findFormat takes a device or pipe with no extension for CSV, as it does "-".
+func (f *file) findFormat(stream bool) (err error) {
+	if f.use&ofPoints == 0 {
+		return nil
+	}
+	if stream && filepath.Ext(f.path) == "" {
+		f.format = pointio.CSV
+	} else if f.format, err = pointio.FormatOf(f.path); err != nil {
+		return misuse("%s %v", f.flag, err)
+	}
+	return nil
+}
+
+// failed names an error of the operating system by the flag.
+func (f *file) failed(err error) error {
+	var pathErr *fs.PathError
+	if errors.As(err, &pathErr) {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%v: %w", f, err)
+}
+
+// open returns an input and its size, which is 0 unless it is a regular file.
+func (j *job) open(f *file) (r io.ReadCloser, size int64, err error) {
+	j.doing("reading " + filepath.Base(f.name()))
+	if f.path == "-" {
+		return io.NopCloser(j.stdin), 0, nil
+	}
+	in, err := os.Open(f.path)
+	if err != nil {
+		return nil, 0, f.failed(err)
+	}
+	if info, err := in.Stat(); err == nil && info.Mode().IsRegular() {
+		size = info.Size()
+	}
+	return in, size, nil
+}
+
+// readCloud reads a file of points and passes on its warnings.
+func (j *job) readCloud(f *file, columns string) (*pointio.Cloud, error) {
+	r, size, err := j.open(f)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	cloud, err := pointio.Read(r, f.format, pointio.ReadOptions{Name: f.name(), Size: size, Columns: columns, Threads: j.threads})
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range cloud.Warnings() {
+		j.warn("%s", warning)
+	}
+	return cloud, nil
+}
+
+// plan says what an output will hold. Nothing is written before job.commit.
+func (j *job) plan(f *file, content func(*bufio.Writer) error) {
+	f.out.Content = func(w *bufio.Writer) error {
+		if f.out.IsStream() {
+			j.doing("") // it may be the terminal
+		}
+		return content(w)
+	}
+}
+
+// planCloud plans to write a cloud, as it will be by then, if the format can hold it.
+func (j *job) planCloud(f *file, cloud *pointio.Cloud) error {
+	if _, err := cloud.Check(f.format); err != nil {
+		return fmt.Errorf("%v: %w", f, err)
+	}
+	j.plan(f, func(w *bufio.Writer) error {
+		warnings, err := cloud.Write(w, f.format, pointio.WriteOptions{Threads: j.threads})
+		for _, warning := range warnings {
+			j.warn("%s: %s", f.name(), warning)
+		}
+		return err
+	})
+	return nil
+}

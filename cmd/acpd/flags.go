@@ -1,0 +1,154 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/acpd-go/acpd/pointio"
+)
+
+// flags is a flag.FlagSet with help in sections, and errors that point to the cure.
+type flags struct {
+	set   *flag.FlagSet
+	help  strings.Builder
+	files []*file
+	fault error // why a value was refused, which the flag package would reword
+}
+
+func newFlags(command string) *flags {
+	f := &flags{set: flag.NewFlagSet(command, flag.ContinueOnError)}
+	f.set.SetOutput(io.Discard)
+	return f
+}
+
+func (f *flags) section(title string) { fmt.Fprintf(&f.help, "\n%s:\n", title) }
+
+// describe adds a flag to the help and returns its name. A form is like "-out O".
+func (f *flags) describe(form, usage string) string {
+	const width = 21
+	usage = strings.ReplaceAll(usage, "\n", "\n"+strings.Repeat(" ", width+3))
+	fmt.Fprintf(&f.help, "  %-*s %s\n", width, form, usage)
+	name, _, _ := strings.Cut(form[1:], " ")
+	return name
+}
+
+func (f *flags) toggle(on *bool, form, usage string) {
+	f.set.BoolVar(on, f.describe(form, usage), false, "")
+}
+
+// value declares a flag that takes a value. Accept is called only if it is given.
+func (f *flags) value(form, usage string, accept func(string) error) {
+	name := f.describe(form, usage)
+	f.set.Func(name, "", func(text string) error {
+		if text == "" || text[0] == '-' && f.set.Lookup(strings.TrimLeft(text, "-")) != nil {
+			f.fault = fmt.Errorf("-%s needs a value", name)
+		} else if err := accept(text); err != nil {
+			f.fault = fmt.Errorf("-%s %s: %w", name, text, err)
+		}
+		return f.fault
+	})
+}
+
+func (f *flags) file(target *file, form string, use fileUse, usage string) {
+	target.flag, _, _ = strings.Cut(form, " ")
+	target.use = use
+	f.files = append(f.files, target)
+	f.value(form, usage, func(path string) error { target.path = path; return nil })
+}
+
+func (f *flags) columns(columns *string, form, usage string) {
+	f.value(form, usage, func(text string) error { *columns = text; return pointio.CheckColumns(text) })
+}
+
+func (f *flags) parse(args []string) error {
+	err := f.set.Parse(args)
+	if f.fault != nil {
+		return f.fault
+	}
+	if err != nil {
+		if name, ok := strings.CutPrefix(err.Error(), "flag provided but not defined: "); ok {
+			return f.unknown(name)
+		}
+		return err
+	}
+	if f.set.NArg() > 0 {
+		return fmt.Errorf("unexpected argument %q: every file and value follows its flag", f.set.Arg(0))
+	}
+	var missing []string
+	for _, file := range f.files {
+		if file.use&required != 0 && !file.given() {
+			missing = append(missing, file.flag)
+		}
+	}
+	if len(missing) > 0 {
+		return fmt.Errorf("missing %s", strings.Join(missing, ", "))
+	}
+	return nil
+}
+
+func (f *flags) names() (names []string) {
+	f.set.VisitAll(func(one *flag.Flag) { names = append(names, "-"+one.Name) })
+	return names
+}
+
+// synonyms holds what other programs call our flags.
+var synonyms = map[string]string{
+	"-target": "-fixed", "-reference": "-fixed", "-source": "-moving", "-in": "-moving", "-i": "-in",
+	"-o": "-out", "-w": "-outliers", "-q": "-quiet", "-j": "-threads", "-max-iter": "-iterations",
+	"-rigid": "-model rigid", "-affine": "-model affine", "-similarity": "-model similarity",
+}
+
+func (f *flags) unknown(name string) error {
+	names := f.names()
+	near := nearest(name, names)
+	if ours, _, _ := strings.Cut(synonyms[name], " "); slices.Contains(names, ours) {
+		near = synonyms[name]
+	}
+	if near != "" {
+		return fmt.Errorf("unknown flag %s; did you mean %s?", name, near)
+	}
+	for _, c := range commands {
+		theirs := newFlags(c.name)
+		if c.define(theirs, &job{console: &console{}}); slices.Contains(theirs.names(), name) {
+			return fmt.Errorf("%s is a flag of \"acpd %s\", not of \"acpd %s\"", name, c.name, f.set.Name())
+		}
+	}
+	return fmt.Errorf("unknown flag %s", name)
+}
+
+func parseInt(text string) (int, error) {
+	n, err := strconv.Atoi(text)
+	if errors.Is(err, strconv.ErrRange) {
+		return 0, errors.New("out of range")
+	} else if err != nil {
+		return 0, errors.New("not a whole number")
+	}
+	return n, nil
+}
+
+func parseFloat(text string) (float64, error) {
+	v, err := strconv.ParseFloat(text, 64)
+	if err != nil {
+		return 0, errors.New("not a number like 0.1 or 1e-6")
+	}
+	return v, nil
+}
+
+// oneOf returns a parser for the names of the given values.
+func oneOf[T fmt.Stringer](values ...T) func(string) (T, error) {
+	return func(text string) (none T, err error) {
+		var names []string
+		for _, v := range values {
+			if v.String() == text {
+				return v, nil
+			}
+			names = append(names, v.String())
+		}
+		return none, errors.New(suggestion(text, names))
+	}
+}

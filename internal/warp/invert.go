@@ -6,16 +6,18 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/acpd-go/acpd/internal/kernel"
 	"github.com/acpd-go/acpd/internal/taylor"
 	"github.com/acpd-go/acpd/linalg"
 )
 
 const (
 	seededAttempts = 4 // start from the nearest seeds in turn; later ones at random
-	maxAttempts    = 24
+	maxAttempts    = 48
 	// A point is inverted if its image misses by under this share of the size
 	// of the fitted points' images.
-	tolerance = 1e-9
+	tolerance  = 1e-9
+	gentleBend = 0.1 // of the seeds' spread
 )
 
 // Invert returns a preimage of each point, and the rows for which it found none.
@@ -27,9 +29,9 @@ func (c Chain) Invert(ctx context.Context, points linalg.Matrix, threads int) (l
 	out, err := finished(out, c.tiles(ctx, points, threads, func(e *evaluator) func(lo, hi int) {
 		inverter := newInverter(e, guide)
 		return func(lo, hi int) {
-			n := c.To.load(inverter.targets, points, lo, hi)
+			n := c.To.load(inverter.tile, points, lo, hi)
 			inverter.run(ctx, failed[lo:hi], n)
-			c.From.store(out, lo, hi, inverter.best)
+			c.From.store(out, lo, hi, inverter.tile)
 		}
 	}))
 	if err != nil {
@@ -52,7 +54,10 @@ type guide struct {
 	// trail[k] is where the seeds are before stage k, and the last entry where
 	// they end up. It is empty up to the first stage that has seeds.
 	trail []linalg.Matrix
-	size  float64
+	// gentle[k] says that stage k is near its linear part. That is then a safer
+	// guide than its Jacobian, which may be wild just off the data.
+	gentle []bool
+	size   float64
 }
 
 func (c Chain) newGuide() *guide {
@@ -75,6 +80,7 @@ func (c Chain) newGuide() *guide {
 			e.step(s, taylor.Load(e.points, seeds, lo, hi), nil)
 			taylor.Store(g.trail[k+1], lo, hi, e.points)
 		}
+		g.gentle = append(g.gentle, seeds.Rows > 0 && isGentle(seeds, g.trail[k+1], inverse))
 	}
 	if images := g.trail[len(c.Stages)]; images.Rows > 1 {
 		g.size = length(centered(images).Data) / math.Sqrt(float64(images.Rows))
@@ -82,11 +88,19 @@ func (c Chain) newGuide() *guide {
 	return g
 }
 
+// isGentle reports whether a linear map nearly carries images back to points.
+func isGentle(points, images, inverse linalg.Matrix) bool {
+	before, misses := centered(points), centered(images).Mul(inverse.T())
+	kernel.Axpy(-1, before.Data, misses.Data)
+	return length(misses.Data) < gentleBend*length(before.Data)
+}
+
 // A job is the inversion of one point of a tile.
 type job struct {
 	search
-	place    int
-	seeds    []int // tried so far
+	goal     []float64 // the point to invert
+	seeds    []int     // the nearest to goal, as far as they have been needed
+	best     []float64
 	bestMiss float64
 }
 
@@ -94,106 +108,120 @@ type job struct {
 type inverter struct {
 	*solver
 	*guide
-	targets, best []float64 // tiles
-	jobs          [taylor.TileSize]job
-	open          []*job
-	searches      []*search
-	random        rand.PCG
+	tile     []float64
+	jobs     [taylor.TileSize]job
+	open     []*job
+	searches []*search
+	random   rand.PCG
 }
 
 func newInverter(e *evaluator, g *guide) *inverter {
-	d := e.dim
-	v := &inverter{solver: newSolver(e), guide: g, targets: newTile(d), best: newTile(d)}
-	vectors := linalg.NewMatrix(3*len(v.jobs), d)
+	v := &inverter{solver: newSolver(e), guide: g, tile: newTile(e.dim)}
 	for i := range v.jobs {
-		v.jobs[i] = job{place: i, search: search{target: vectors.Row(3 * i), point: vectors.Row(3*i + 1), step: vectors.Row(3*i + 2)}}
+		j, m := &v.jobs[i], linalg.NewMatrix(5, e.dim)
+		j.target, j.point, j.step, j.goal, j.best = m.Row(0), m.Row(1), m.Row(2), m.Row(3), m.Row(4)
 	}
 	return v
 }
 
-// run inverts the first len(failed) points of v.targets into v.best.
+// run inverts the first len(failed) points of the tile in place. It undoes the
+// stages one by one, since each bends far less than the chain, and then polishes
+// the answers on the whole chain.
 func (v *inverter) run(ctx context.Context, failed []bool, n int) {
+	jobs := v.jobs[:len(failed)]
+	for i := range jobs {
+		j := &jobs[i]
+		for k := range j.goal {
+			j.goal[k] = v.tile[k*n+i]
+		}
+		copy(j.best, j.goal)
+		j.seeds = j.seeds[:0]
+	}
+	for k := len(v.stages) - 1; k >= 0 && ctx.Err() == nil; k-- {
+		v.undo(k, jobs)
+	}
+	v.searches = v.searches[:0]
+	for i := range jobs {
+		j := &jobs[i]
+		copy(j.target, j.goal)
+		copy(j.point, j.best)
+		v.searches = append(v.searches, &j.search)
+	}
+	v.solve(v.stages, v.searches)
+	for i := range jobs {
+		failed[i] = !v.arrived(&jobs[i])
+		for k, y := range jobs[i].point {
+			v.tile[k*n+i] = y
+		}
+	}
+}
+
+func (v *inverter) arrived(j *job) bool { return j.miss <= tolerance*v.size+1e-13*length(j.target) }
+
+// undo replaces each job's best point by its preimage under one stage, or by the
+// closest that several attempts find.
+func (v *inverter) undo(stage int, jobs []job) {
 	v.open = v.open[:0]
-	for i := range failed {
-		v.jobs[i].seeds, v.jobs[i].bestMiss = v.jobs[i].seeds[:0], math.Inf(1)
-		v.open = append(v.open, &v.jobs[i])
+	for i := range jobs {
+		j := &jobs[i]
+		copy(j.target, j.best)
+		j.bestMiss = math.Inf(1)
+		v.open = append(v.open, j)
 	}
-	for i := range v.best {
-		v.best[i] = math.Inf(1) // stays where every attempt overflows
+	attempts := maxAttempts
+	if v.stages[stage].region == nil {
+		attempts = 1
 	}
-	attempts := 1
-	if slices.ContainsFunc(v.stages, func(s Stage) bool { return s.region != nil }) {
-		attempts = maxAttempts
-	}
-	for attempt := 0; attempt < attempts && len(v.open) > 0 && ctx.Err() == nil; attempt++ {
-		v.attempt(attempt, n)
-		v.open = slices.DeleteFunc(v.open, func(j *job) bool {
-			if j.miss < j.bestMiss {
-				j.bestMiss = j.miss
-				for k, y := range j.point {
-					v.best[k*n+j.place] = y
-				}
+	for attempt := 0; attempt < attempts && len(v.open) > 0; attempt++ {
+		v.searches = v.searches[:0]
+		for _, j := range v.open {
+			if !v.startAtSeed(j, stage, attempt) {
+				v.guess(j, stage, attempt)
 			}
-			failed[j.place] = !(j.miss <= tolerance*v.size+1e-13*length(j.target))
-			return !failed[j.place]
+			v.searches = append(v.searches, &j.search)
+		}
+		v.solve(v.stages[stage:stage+1], v.searches)
+		v.open = slices.DeleteFunc(v.open, func(j *job) bool {
+			if attempt == 0 || j.miss < j.bestMiss {
+				copy(j.best, j.point)
+				j.bestMiss = j.miss
+			}
+			return v.arrived(j)
 		})
 	}
 }
 
-// attempt undoes the stages one by one for the open jobs, since each bends far
-// less than the chain, and then polishes the answer on the whole chain.
-func (v *inverter) attempt(attempt, n int) {
-	v.searches = v.searches[:0]
-	images := v.trail[len(v.stages)]
-	seeded := attempt < min(seededAttempts, images.Rows)
-	for _, j := range v.open {
-		v.searches = append(v.searches, &j.search)
-		v.loadTarget(j, n)
-		copy(j.point, j.target)
-		if seeded {
-			j.seeds = append(j.seeds, nearest(images, j.target, j.seeds))
-		}
+// startAtSeed starts a job from its next nearest seed, if there is one to try.
+func (v *inverter) startAtSeed(j *job, stage, attempt int) bool {
+	if attempt >= seededAttempts || v.trail[stage].Rows == 0 || v.stages[stage].region == nil {
+		return false
 	}
-	for k := len(v.stages) - 1; k >= 0; k-- {
-		for _, j := range v.open {
-			copy(j.target, j.point)
-			if seeded && v.trail[k].Rows > 0 {
-				seed := j.seeds[attempt]
-				v.start(j, k, v.trail[k].Row(seed), v.trail[k+1].Row(seed))
-			} else {
-				v.startAtRandom(j, k, attempt)
-			}
-		}
-		v.solve(v.stages[k:k+1], v.searches)
+	if attempt == len(j.seeds) {
+		j.seeds = append(j.seeds, nearest(v.trail[len(v.stages)], j.goal, v.size, j.seeds))
 	}
-	if len(v.stages) != 1 {
-		for _, j := range v.open {
-			v.loadTarget(j, n)
-		}
-		v.solve(v.stages, v.searches)
+	if j.seeds[attempt] < 0 {
+		return false
 	}
+	copy(j.point, v.trail[stage].Row(j.seeds[attempt]))
+	if v.gentle[stage] {
+		v.shift(j, stage, v.trail[stage+1].Row(j.seeds[attempt]))
+	}
+	return true
 }
 
-func (v *inverter) loadTarget(j *job, n int) {
-	for k := range j.target {
-		j.target[k] = v.targets[k*n+j.place]
-	}
-}
-
-// start sets the job's point to its preimage under the linear part of a stage,
-// shifted to carry from to to. The point may be from itself.
-func (v *inverter) start(j *job, stage int, from, to []float64) {
-	for i, y := range from {
+// shift moves a job's point, which the stage carries to image, so that it would
+// reach the target if the stage were linear.
+func (v *inverter) shift(j *job, stage int, image []float64) {
+	for i := range j.point {
 		for k, factor := range v.inverses[stage].Row(i) {
-			y += factor * (j.target[k] - to[k])
+			j.point[i] += factor * (j.target[k] - image[k])
 		}
-		j.point[i] = y
 	}
 }
 
-// startAtRandom guesses the stage's bend at the answer, which its clamp bounds.
-// The first guess is the middle, and all depend on the attempt alone.
-func (v *inverter) startAtRandom(j *job, stage, attempt int) {
+// guess starts a job by guessing the stage's bend at the answer, which its clamp
+// bounds, and undoing the linear part. The guess depends on the attempt alone.
+func (v *inverter) guess(j *job, stage, attempt int) {
 	s, bend := v.stages[stage], j.step
 	v.random.Seed(uint64(attempt), uint64(stage))
 	for k := range bend {
@@ -202,18 +230,19 @@ func (v *inverter) startAtRandom(j *job, stage, attempt int) {
 			continue
 		}
 		c, share := s.region.Bend, 0.5
-		if attempt != 0 && attempt != seededAttempts {
+		if attempt > 0 {
 			share = float64(v.random.Uint64()) / (1 << 64)
 		}
 		bend[k] = c.Low[k] - c.Fade[k]/2 + share*(c.High[k]-c.Low[k]+c.Fade[k])
 	}
 	clear(j.point)
-	v.start(j, stage, j.point, bend)
+	v.shift(j, stage, bend)
 }
 
-// nearest returns the row of points that is closest to x, apart from skip.
-func nearest(points linalg.Matrix, x []float64, skip []int) int {
-	best, least := 0, math.Inf(1)
+// nearest returns the row of points that is closest to x, apart from skip, or
+// -1 if none is within reach.
+func nearest(points linalg.Matrix, x []float64, reach float64, skip []int) int {
+	best, least := -1, reach*reach
 	for i := range points.Rows {
 		var squared float64
 		for k, v := range points.Data[i*len(x):][:len(x)] {

@@ -3,7 +3,6 @@ package warp
 import (
 	"math"
 
-	"github.com/acpd-go/acpd/internal/kernel"
 	"github.com/acpd-go/acpd/internal/taylor"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/sam"
@@ -23,6 +22,9 @@ const (
 	// Across a set thinner than this, a regression would mistake the map's
 	// bending for a steep slope.
 	thinness = 0.05
+	// A slope across a thin set that is this many times those along it is an
+	// accident of the fit, and gives way to the identity.
+	wildSlope = 2
 )
 
 // NewStage returns m as a stage whose region holds all the fitted points, of
@@ -106,7 +108,7 @@ func sample(points linalg.Matrix, count int) linalg.Matrix {
 }
 
 // trend returns the linear part of the least-squares affine fit to the stage's
-// polynomial over the points, and its mean Jacobian across their thin directions.
+// polynomial over the points. Across their thin directions it is the mean Jacobian.
 func (e *evaluator) trend(s Stage, points linalg.Matrix) linalg.Matrix {
 	d := e.dim
 	images, trend := linalg.NewMatrix(points.Rows, d), linalg.NewMatrix(d, d)
@@ -122,21 +124,29 @@ func (e *evaluator) trend(s Stage, points linalg.Matrix) linalg.Matrix {
 			}
 		}
 	}
-	axes, err := linalg.NewSVD(centered(points))
+	// Rows of zeros make the SVD list every direction, however few the points.
+	pad := func(m linalg.Matrix) linalg.Matrix {
+		return linalg.Matrix{Rows: m.Rows + d, Cols: d, Data: append(m.Data, make([]float64, d*d)...)}
+	}
+	axes, err := linalg.NewSVD(pad(centered(points)))
 	if err != nil {
 		return trend // the points are near overflow
 	}
 	// With points = U·Σ·Vᵀ, the slope along column j of V is imagesᵀ·uⱼ/σⱼ.
-	slopes, known, directions := centered(images).T().Mul(axes.U), trend.Mul(axes.V), axes.V.T()
+	regression, directions := axes.U.T().Mul(pad(centered(images))), axes.V.T()
+	slopes, steepest := directions.Mul(trend.T()), 1.0
 	for j, spread := range axes.Values {
-		if spread <= thinness*axes.Values[0] {
-			break
-		}
-		for i := range d {
-			kernel.Axpy(slopes.At(i, j)/spread-known.At(i, j), directions.Row(j), trend.Row(i))
+		slope := slopes.Row(j)
+		if spread > thinness*axes.Values[0] {
+			for i, v := range regression.Row(j) {
+				slope[i] = v / spread
+			}
+			steepest = max(steepest, length(slope))
+		} else if length(slope) > wildSlope*steepest {
+			copy(slope, directions.Row(j))
 		}
 	}
-	return trend
+	return slopes.T().Mul(directions)
 }
 
 // centered returns the points less their mean: exact zeros if they coincide.

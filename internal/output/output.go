@@ -16,8 +16,7 @@ import (
 	"sync"
 )
 
-// ErrAborted is returned once Abort has been called.
-var ErrAborted = errors.New("aborted")
+var errAborted = errors.New("aborted")
 
 // Batch is a set of outputs. Abort may be called at any time from another goroutine.
 type Batch struct {
@@ -132,7 +131,7 @@ func (b *Batch) createTemp(f *File) (*os.File, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.aborted {
-		return nil, ErrAborted
+		return nil, errAborted
 	}
 	mode := fs.FileMode(0o666)
 	if f.info != nil {
@@ -170,7 +169,7 @@ func (b *Batch) renameAll() error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.aborted {
-		return ErrAborted
+		return errAborted
 	}
 	var undo []func() error
 	for _, f := range b.files {

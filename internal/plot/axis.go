@@ -66,8 +66,9 @@ func (a Axis) fitLog(low, high float64, count int) scale {
 	}
 	for power := step * math.Floor(s.low/step); power <= s.high; power += step {
 		for _, m := range multiples {
-			if place := power + math.Log10(m); place >= s.low && place <= s.high {
-				s.ticks = append(s.ticks, tick{place, number(m * math.Pow10(int(power)))})
+			v := m * math.Pow10(int(power))
+			if place := a.place(v); place >= s.low && place <= s.high {
+				s.ticks = append(s.ticks, tick{place, number(v)})
 			}
 		}
 	}

@@ -74,7 +74,7 @@ func (ch Chart) draw(c *canvas, b box) {
 		colour, attributes := stroke(i)
 		c.polyline(n, at, attributes)
 		if n <= mostDots {
-			c.dots(n, at, colour, 6, 1)
+			c.dots(area, n, at, colour, 6, 1)
 		}
 		if s.Name != "" {
 			c.line(area.right()+12, legendY, area.right()+40, legendY, attributes)

@@ -30,7 +30,7 @@ const (
 	gutter     = 12
 	panelWidth = (pageWidth - 2*pageMargin - 2*gutter) / 3.0
 	headroom   = 24   // above a panel, for its title
-	mostPoints = 1400 // of a set in one panel
+	mostPoints = 2000 // of a set in one panel
 )
 
 // panel returns the place of one of the three panels of a row.
@@ -75,11 +75,13 @@ func (r Registration) legend(c *canvas) {
 		points       int
 	}{{r.FixedName, fixedColour, r.Fixed.Rows}, {r.MovingName, movingColour, r.Moving.Rows}} {
 		x := pageMargin + float64(i)*(pageWidth/2-pageMargin)
-		count := fmt.Sprintf("n = %d", entry.points)
-		if entry.points > mostPoints {
-			count = fmt.Sprintf("%d of %d points", mostPoints, entry.points)
+		count := fmt.Sprintf("%d points", entry.points)
+		if entry.points == 1 {
+			count = "1 point"
+		} else if entry.points > mostPoints {
+			count = fmt.Sprintf("%d of %s", mostPoints, count)
 		}
-		c.dots(1, func(int) (float64, float64) { return x + 5, 20 }, entry.colour, 10, 1)
+		c.printf(`<circle cx="%g" cy="20" r="5" fill="%s"/>`+"\n", x+5, entry.colour)
 		c.text(x+16, 24.5, plain, fmt.Sprintf("%s (%s)", shorten(entry.name, 32), count))
 	}
 }

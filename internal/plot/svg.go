@@ -80,13 +80,14 @@ func (c *canvas) polyline(n int, at func(i int) (x, y float64), attributes strin
 	c.printf("\"/>\n")
 }
 
-// dots draws round dots as strokes of next to no length, which is the shortest
-// way to write them. It skips places that are not finite.
-func (c *canvas) dots(n int, at func(i int) (x, y float64), colour string, diameter, opacity float64) {
-	c.printf(`<path fill="none" stroke="%s" stroke-width="%.1f" stroke-opacity="%g" stroke-linecap="round" d="`, colour, diameter, opacity)
+// dots draws round dots at the places that are finite. To keep the file small,
+// each is a stroke of no length, in whole quarter pixels from the corner of b.
+func (c *canvas) dots(b box, n int, at func(i int) (x, y float64), colour string, diameter, opacity float64) {
+	c.printf(`<path transform="translate(%.2f %.2f) scale(.25)" fill="none" stroke="%s" stroke-width="%.1f" stroke-opacity="%g" stroke-linecap="round" d="`,
+		b.x, b.y, colour, 4*diameter, opacity)
 	for i := range n {
 		if x, y := at(i); finite(x) && finite(y) {
-			c.printf("M%.1f %.1fh0", x, y)
+			c.printf("M%.0f %.0fh0", 4*(x-b.x), 4*(y-b.y))
 		}
 	}
 	c.printf("\"/>\n")

@@ -90,8 +90,8 @@ func (v view) project(p []float64) (x, y float64) {
 // has found its partner shows inside it.
 func (v view) scatter(c *canvas, fixed, moving linalg.Matrix) {
 	size := min(4, max(1.6, 40/math.Sqrt(float64(max(fixed.Rows, moving.Rows)))))
-	c.dots(fixed.Rows, func(i int) (x, y float64) { return v.project(fixed.Row(i)) }, fixedColour, 1.8*size, 0.75)
-	c.dots(moving.Rows, func(i int) (x, y float64) { return v.project(moving.Row(i)) }, movingColour, size, 1)
+	c.dots(v.box, fixed.Rows, func(i int) (x, y float64) { return v.project(fixed.Row(i)) }, fixedColour, 1.8*size, 0.75)
+	c.dots(v.box, moving.Rows, func(i int) (x, y float64) { return v.project(moving.Row(i)) }, movingColour, size, 1)
 	c.frame(v.box)
 
 	names := []string{"x", "y", "z"}

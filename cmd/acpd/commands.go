@@ -95,6 +95,13 @@ func overview() string {
 	return text + "\nExample:\n  " + commands[0].example + "\n\n" + formatsHelp + "Run \"acpd help SUBCOMMAND\" for its flags.\n"
 }
 
+// flags returns c's flags, for looking at.
+func (c command) flags() *flags {
+	f := newFlags(c.name)
+	c.define(f, &job{console: new(console)})
+	return f
+}
+
 func (c command) synopsis() string {
 	if c.required == "" {
 		return "acpd " + c.name

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/acpd-go/acpd/internal/output"
@@ -18,11 +19,11 @@ import (
 type fileUse int
 
 const (
-	reads    fileUse = 1 << iota
-	writes           // exactly one of reads and writes is set
-	required         // the flag must be given
-	ofPoints         // its extension names its format
-	inPlace          // the input and the output that have this may be one file
+	reads    fileUse = 1 << iota // it is an input
+	writes                       // it is an output
+	required                     // the flag must be given
+	ofPoints                     // its extension names its format
+	inPlace                      // the input and the output that have this may be one file
 )
 
 // file is a flag that names a file.
@@ -60,10 +61,10 @@ func (j *job) checkFiles(files []*file) error {
 			outputs = append(outputs, f)
 		case f.path == "-" && stdin != nil:
 			return misuse("%s and %s both read standard input; only one can", stdin.flag, f.flag)
+		case f.path == "-":
+			stdin, f.format = f, pointio.CSV
 		default:
-			if inputs = append(inputs, f); f.path == "-" {
-				stdin = f
-			}
+			inputs = append(inputs, f)
 		}
 	}
 	for _, f := range outputs {
@@ -83,25 +84,14 @@ func (j *job) checkOutput(f *file, inputs []*file) (err error) {
 	if f.out, err = j.outputs.Add(f.String(), f.path); err != nil {
 		return err
 	}
-	var lost *file
-	for _, in := range inputs {
-		if in.path != "-" && f.out.Replaces(in.path) {
-			if lost = in; f.use&in.use&inPlace != 0 {
-				lost = nil
-				break
-			}
-		}
-	}
-	if lost != nil {
-		return misuse("%v would overwrite the input %v", f, lost)
+	replaced := slices.DeleteFunc(slices.Clone(inputs), func(in *file) bool { return !f.out.Replaces(in.path) })
+	if len(replaced) > 0 && !slices.ContainsFunc(replaced, func(in *file) bool { return f.use&in.use&inPlace != 0 }) {
+		return misuse("%v would overwrite the input %v", f, replaced[0])
 	}
 	return f.findFormat(f.out.IsStream())
 }
 
 func (f *file) checkInput() error {
-	if f.path == "-" {
-		return f.findFormat(true)
-	}
 	info, err := os.Stat(f.path)
 	if err != nil {
 		return f.failed(err)

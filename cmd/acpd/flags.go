@@ -113,8 +113,7 @@ func (f *flags) unknown(name string) error {
 		return fmt.Errorf("unknown flag %s; did you mean %s?", name, near)
 	}
 	for _, c := range commands {
-		theirs := newFlags(c.name)
-		if c.define(theirs, &job{console: &console{}}); slices.Contains(theirs.names(), name) {
+		if slices.Contains(c.flags().names(), name) {
 			return fmt.Errorf("%s is a flag of \"acpd %s\", not of \"acpd %s\"", name, c.name, f.set.Name())
 		}
 	}

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/acpd-go/acpd"
@@ -83,6 +85,9 @@ func option[T int | float64 | acpd.Method | acpd.Model | acpd.Normalization](r *
 func (r *registerJob) checkOptions() error {
 	if r.fixedLandmarks.given() != r.movingLandmarks.given() {
 		return misuse("-fixed-landmarks and -moving-landmarks go together: row i of one matches row i of the other")
+	}
+	if slices.Contains([]string{".png", ".jpg", ".jpeg", ".pdf"}, strings.ToLower(filepath.Ext(r.plot.path))) {
+		return misuse("%v: plots are written as SVG only; name the file .svg", &r.plot)
 	}
 	if r.anyRotation {
 		r.options = append(r.options, acpd.WithAnyRotation())

@@ -100,28 +100,32 @@ func (r *registerJob) summarize(rep *report) {
 	if r.quiet || rep.Report == nil {
 		return
 	}
-	if rep.Folded > foldedShare {
-		r.warn("the map folds at %s of the moving points: it turns space inside out there, and has no single inverse. Try %s.",
-			percent(rep.Folded), either(r.remedies(rep, "a lower -max-degree", "-model similarity")))
+	if rep.MaxDeterminant < 0 {
+		r.warn("the map mirrors the moving set. If the sets are no mirror images, try:%s", r.remedies(rep, "-model similarity, which never mirrors"))
+	} else if rep.Folded > foldedShare {
+		r.warn("the map folds over itself at %s of the moving points. Try:%s", percent(rep.Folded), r.remedies(rep, "a lower -max-degree, for a stiffer map"))
 	}
 	if rep.PoorFit {
-		r.warn("the fit is poor: much of each set is far from the other. Try %s.",
-			either(r.remedies(rep, "-normalize joint if the sets already lie in place", "-plot to see what happened")))
+		r.warn("the fit is poor: much of each set is far from the other. Try:%s", r.remedies(rep, "-plot FILE.svg, to see what happened"))
 	}
 }
 
-// remedies lists the likely cures for a bad fit that were not tried, and then more.
-func (r *registerJob) remedies(rep *report, more ...string) (list []string) {
-	if r.method == acpd.MethodPaper {
-		return append([]string{"-method auto"}, more...)
-	}
-	if !r.fixedLandmarks.given() {
+// remedies lists one step, and then the cures for a bad fit that were not tried.
+func (r *registerJob) remedies(rep *report, first string) string {
+	list := []string{"", first}
+	switch {
+	case r.method == acpd.MethodPaper:
+		list = append(list, "-method auto, which copes with noise, clutter and missing parts")
+	case !r.fixedLandmarks.given():
 		if !r.anyRotation && (rep.Dim == 2 || rep.Dim == 3) {
-			list = append(list, "-any-rotation if the sets are turned")
+			list = append(list, "-any-rotation, if one set is turned far from the other")
 		}
-		list = append(list, "a few known pairs (-fixed-landmarks, -moving-landmarks)")
+		list = append(list, "-fixed-landmarks and -moving-landmarks, with a few known pairs")
 	}
-	return append(list, more...)
+	if rep.PoorFit && rep.Model != acpd.ModelNonrigid.String() {
+		list = append(list, "-model nonrigid, if the shapes differ")
+	}
+	return strings.Join(list, "\n  ")
 }
 
 func (rep *report) summary() string {

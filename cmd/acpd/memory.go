@@ -7,14 +7,12 @@ import (
 	"runtime/metrics"
 )
 
+// The heap may hold slack bytes of garbage, or slackPercent of what is live if
+// that is more. The sets hold no pointers, so a collection costs little: less,
+// even in small runs, than touching fresh memory does.
 const (
-	// Up to this size the heap grows freely, so that small runs rarely collect.
-	freeHeap = 40 << 20
-	// Beyond it, garbage may be this percentage of what is live. The sets hold no
-	// pointers, so collecting often costs little.
-	tightPercent = 8
-	// The runtime lets any heap reach this size times GOGC/100.
-	runtimeMinimumHeap = 4 << 20
+	slack        = 8 << 20
+	slackPercent = 5
 )
 
 // tuneCollector adjusts the collector to the live heap, now and after each
@@ -26,15 +24,11 @@ func tuneCollector() {
 	type cycle struct{ _ *int } // with a pointer, it is not batched with other tiny objects
 	var retune func(*cycle)
 	retune = func(c *cycle) {
-		debug.SetGCPercent(collectorPercent(liveHeap()))
+		const smallest = 4 << 20 // the runtime takes no heap for smaller
+		debug.SetGCPercent(max(slackPercent, int(100*slack/max(liveHeap(), smallest))))
 		runtime.SetFinalizer(c, retune)
 	}
-	debug.SetGCPercent(collectorPercent(0))
-	runtime.SetFinalizer(new(cycle), retune)
-}
-
-func collectorPercent(live uint64) int {
-	return max(tightPercent, int(100*freeHeap/max(live, runtimeMinimumHeap))-100)
+	retune(new(cycle))
 }
 
 // liveHeap returns the bytes that the last collection found in use.
@@ -47,7 +41,7 @@ func liveHeap() uint64 {
 // releaseGarbage is for the end of a phase of a large run. The next phase's big
 // blocks may not fit the holes that this one leaves, which would stay resident.
 func releaseGarbage() {
-	if liveHeap() > freeHeap/2 {
+	if liveHeap() > 4*slack {
 		debug.FreeOSMemory()
 	}
 }

@@ -140,7 +140,7 @@ func (r *registerJob) register(ctx context.Context, in *inputs) (outcome, error)
 	var o outcome
 	options := append(r.options, acpd.WithObserver(func(it acpd.Iteration) bool {
 		o.steps = append(o.steps, it)
-		r.doing(fmt.Sprintf("candidate %d, iteration %d: degree %d, residual %.3g", it.Candidate+1, it.Number, it.Degree, it.Residual))
+		r.doing(describe(it))
 		return true
 	}))
 	if r.fixedLandmarks.given() {
@@ -160,4 +160,12 @@ func (r *registerJob) register(ctx context.Context, in *inputs) (outcome, error)
 	o.Result, o.elapsed = result, time.Since(start)
 	o.steps = slices.DeleteFunc(o.steps, func(it acpd.Iteration) bool { return it.Candidate != o.Best.Candidate })
 	return o, nil
+}
+
+func describe(it acpd.Iteration) string {
+	text := fmt.Sprintf("iteration %d: degree %d, residual %.3g", it.Number, it.Degree, it.Residual)
+	if it.Candidate > 0 {
+		text += fmt.Sprintf(" (candidate %d)", it.Candidate+1)
+	}
+	return text
 }

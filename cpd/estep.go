@@ -133,5 +133,5 @@ func (e *EStep) pack(m Mixture) {
 	for i := m.Centers.Rows; i%kernel.Lanes != 0; i++ {
 		e.lane(e.blocks, i)[dim*kernel.Lanes] = math.Inf(-1)
 	}
-	e.moving.Move(m.Centers, e.handicap)
+	e.moving.Update(m.Centers, e.handicap)
 }

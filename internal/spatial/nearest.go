@@ -13,9 +13,64 @@ type Neighbour struct {
 }
 
 // Nearest returns the point nearest to query.
-func (t *Tree) Nearest(query []float64) Neighbour {
-	var found [1]Neighbour
-	return t.Neighbours(found[:], query)[0]
+func (t *Tree) Nearest(query []float64) Neighbour { return t.NearestFrom(query, 0) }
+
+// NearestFrom is Nearest, and faster the nearer to query the point at hint is.
+// Of several equally near, it prefers the hint.
+func (t *Tree) NearestFrom(query []float64, hint int) Neighbour {
+	found := [1]Neighbour{{hint, Distance2(query, t.Points.Row(hint))}}
+	if len(query) == 3 {
+		t.search3(&found[0], query[0], query[1], query[2])
+	} else {
+		t.search(t.root(), found[:], query)
+	}
+	return found[0]
+}
+
+// search3 is search for one neighbour in three dimensions, where most of a
+// run's searches are.
+func (t *Tree) search3(best *Neighbour, x, y, z float64) {
+	gap2 := func(n node) float64 {
+		box := (*[6]float64)(t.boxes[6*n.id:])
+		u, v, w := min(0, x-box[0], box[3]-x), min(0, y-box[1], box[4]-y), min(0, z-box[2], box[5]-z)
+		return u*u + v*v + w*w
+	}
+	type branch struct {
+		node
+		gap2 float64
+	}
+	var stack [32]branch
+	for n, top := t.root(), 0; ; {
+		if n.leaves > 1 {
+			near, far := n.children()
+			nearGap, farGap := gap2(near), gap2(far)
+			if farGap < nearGap {
+				near, far, nearGap, farGap = far, near, farGap, nearGap
+			}
+			if farGap < best.Distance2 {
+				stack[top] = branch{far, farGap}
+				top++
+			}
+			if n = near; nearGap < best.Distance2 {
+				continue
+			}
+		} else {
+			lo, hi := t.span(n)
+			for i, p := lo, t.Points.Data[3*lo:3*hi]; len(p) >= 3; i, p = i+1, p[3:] {
+				if d2 := (p[0]-x)*(p[0]-x) + (p[1]-y)*(p[1]-y) + (p[2]-z)*(p[2]-z); d2 < best.Distance2 {
+					*best = Neighbour{i, d2}
+				}
+			}
+		}
+		for top > 0 && stack[top-1].gap2 >= best.Distance2 {
+			top--
+		}
+		if top == 0 {
+			return
+		}
+		top--
+		n = stack[top].node
+	}
 }
 
 // Neighbours fills found with the points nearest to query, nearest first, and

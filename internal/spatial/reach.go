@@ -10,37 +10,31 @@ type Reach struct {
 	size2    []float64 // each node's squared diagonal
 }
 
-// NewReach takes over a tree. Call Move before Within.
+// NewReach takes over a tree. Call Update before Within.
 func NewReach(t *Tree) *Reach {
 	nodes := 2*t.Leaves() - 1
 	return &Reach{t, make([]float64, nodes), make([]float64, nodes)}
 }
 
-// Move gives the points new places, in input order, and the leaves their least
-// handicaps. The order stays, which is exact for any motion and fast for a smooth one.
-func (r *Reach) Move(points linalg.Matrix, leafHandicap []float64) {
+// Update is Move for points in input order. It also gives each leaf its least handicap.
+func (r *Reach) Update(points linalg.Matrix, leafHandicap []float64) {
 	for i, row := range r.Rows {
 		copy(r.Points.Row(i), points.Row(int(row)))
 	}
-	r.refit(r.root(), leafHandicap)
+	r.refit(r.root())
+	r.measure(r.root(), leafHandicap)
 }
 
-func (r *Reach) refit(n node, leafHandicap []float64) {
-	d, box := r.Points.Cols, r.box(n)
+func (r *Reach) measure(n node, leafHandicap []float64) float64 {
 	if n.leaves == 1 {
-		r.bound(box, n)
 		r.handicap[n.id] = leafHandicap[n.first]
 	} else {
 		left, right := n.children()
-		r.refit(left, leafHandicap)
-		r.refit(right, leafHandicap)
-		a, b := r.box(left), r.box(right)
-		for k := range d {
-			box[k], box[d+k] = min(a[k], b[k]), max(a[d+k], b[d+k])
-		}
-		r.handicap[n.id] = min(r.handicap[left.id], r.handicap[right.id])
+		r.handicap[n.id] = min(r.measure(left, leafHandicap), r.measure(right, leafHandicap))
 	}
+	d, box := r.Points.Cols, r.box(n)
 	r.size2[n.id] = Distance2(box[:d], box[d:])
+	return r.handicap[n.id]
 }
 
 // Within appends, in order, every leaf that has a point whose squared distance

@@ -57,7 +57,7 @@ func TestWithinFindsAllThatIsNearAndLittleElse(t *testing.T) {
 	for i := range p.Data {
 		p.Data[i] *= p.Data[i]
 	}
-	reach.Move(p, make([]float64, reach.Leaves()))
+	reach.Update(p, make([]float64, reach.Leaves()))
 	leaves := reach.Within(nil, []float64{0.5, 0.5, 0.5, 0.5}, 0.01)
 	for i, row := range reach.Rows {
 		if Distance2([]float64{0.5, 0.5}, p.Row(int(row))) <= 0.01 && !slices.Contains(leaves, int32(i/8)) {

@@ -5,6 +5,7 @@ package spatial
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/acpd-go/acpd/internal/parallel"
 	"github.com/acpd-go/acpd/linalg"
@@ -54,6 +55,33 @@ func New(ctx context.Context, points linalg.Matrix, leafSize, threads int) (*Tre
 	return t, parallel.For(ctx, threads, len(level), func(_, i int) { t.build(level[i]) })
 }
 
+// Clone returns a tree that can move apart from t.
+func (t *Tree) Clone() *Tree {
+	return &Tree{t.Points.Clone(), t.Rows, t.leafSize, slices.Clone(t.boxes)}
+}
+
+// Move gives the points new places, in tree order. That order stays, so searches
+// are exact after any motion, and fast after a smooth one.
+func (t *Tree) Move(points linalg.Matrix) {
+	copy(t.Points.Data, points.Data)
+	t.refit(t.root())
+}
+
+func (t *Tree) refit(n node) {
+	d, box := t.Points.Cols, t.box(n)
+	if n.leaves == 1 {
+		t.bound(box, n)
+		return
+	}
+	left, right := n.children()
+	t.refit(left)
+	t.refit(right)
+	a, b := t.box(left), t.box(right)
+	for k := range d {
+		box[k], box[d+k] = min(a[k], b[k]), max(a[d+k], b[d+k])
+	}
+}
+
 // Leaves returns the number of leaves.
 func (t *Tree) Leaves() int { return (t.Points.Rows + t.leafSize - 1) / t.leafSize }
 
@@ -85,16 +113,11 @@ func (t *Tree) bound(box []float64, n node) {
 	lo, hi := t.span(n)
 	data := t.Points.Data[lo*d : hi*d]
 	for k := range d {
-		low, high := math.Inf(1), math.Inf(-1)
+		low, high := math.Inf(1), math.Inf(1) // high is negated: min is the cheaper instruction
 		for i := k; i < len(data); i += d {
-			if data[i] < low {
-				low = data[i]
-			}
-			if data[i] > high {
-				high = data[i]
-			}
+			low, high = min(low, data[i]), min(high, -data[i])
 		}
-		box[k], box[d+k] = low, high
+		box[k], box[d+k] = low, -high
 	}
 }
 

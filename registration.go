@@ -3,10 +3,13 @@ package acpd
 import (
 	"context"
 	"fmt"
+	"math"
 
+	"github.com/acpd-go/acpd/internal/auto"
 	"github.com/acpd-go/acpd/internal/em"
 	"github.com/acpd-go/acpd/internal/normalize"
 	"github.com/acpd-go/acpd/internal/pose"
+	"github.com/acpd-go/acpd/internal/refit"
 	"github.com/acpd-go/acpd/internal/warp"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/sam"
@@ -25,6 +28,9 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 	}
 
 	x, y, run := fixed.matrix(), moving.matrix(), c.runPaper
+	if c.method == MethodAuto {
+		x, y, run = normalize.Bulk(x), normalize.Bulk(y), c.runAuto
+	}
 	frames := Transform{chain: c.frames(x, y), threads: c.threads}
 	best, stop, err := run(ctx, x, y, frames)
 	if err != nil {
@@ -48,9 +54,10 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 func (c config) frames(x, y linalg.Matrix) warp.Chain {
 	chain := warp.Chain{Kind: c.model.String()}
 	switch {
-	case c.normalization == NormalizeEach:
+	// MethodAuto always works in each set's own frame. A joint one is its start.
+	case c.normalization == NormalizeEach || c.method == MethodAuto:
 		chain.To, chain.From = normalize.Each(normalize.Measure(x), normalize.Measure(y), c.model == ModelRigid)
-	case c.normalization == NormalizeNone && c.method == MethodPaper:
+	case c.normalization == NormalizeNone:
 		chain.To = warp.Frame{Center: make([]float64, x.Cols), Scale: 1}
 		chain.From = chain.To
 	default:
@@ -68,6 +75,23 @@ func (c config) runPaper(ctx context.Context, x, y linalg.Matrix, frames Transfo
 	}
 	x, y = normalize.Into(frames.chain.To, x), normalize.Into(frames.chain.From, y)
 	return em.Paper(ctx, x, y, fit, em.Continuation(settings.MaxDegree, settings.Iterations), settings)
+}
+
+func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames Transform) (em.State, em.Stop, error) {
+	p := auto.Problem{
+		Fixed: x, Moving: y, To: frames.chain.To, From: frames.chain.From,
+		InPlace: c.normalization != NormalizeEach, AnyRotation: c.anyRotation,
+	}
+	switch c.model {
+	case ModelSimilarity:
+		p.Freedom = refit.Similar
+	case ModelRigid:
+		p.Freedom = refit.Rigid
+	}
+	if c.landmarks != nil {
+		p.FixedLandmarks, p.MovingLandmarks = c.landmarks.fixed.matrix(), c.landmarks.moving.matrix()
+	}
+	return auto.Run(ctx, p, c.settings(em.Config{Iterations: math.MaxInt, Outliers: auto.Choose, Tolerance: 1e-7}, frames))
 }
 
 // settings lays the options over a method's defaults.

@@ -55,15 +55,18 @@ func (j Judge) newTarget(ctx context.Context, frame warp.Frame, p linalg.Matrix,
 // Distortion returns the range of the Jacobian's determinant over the moving
 // points, and the share of them at which it is not positive.
 func (j Judge) Distortion(ctx context.Context, chain warp.Chain, moving linalg.Matrix) (low, high, folded float64, err error) {
+	// The change of units is left to the end, where it may overflow or underflow.
+	units := min(math.Pow(chain.To.Scale/chain.From.Scale, float64(moving.Cols)), math.MaxFloat64)
+	chain.To.Scale = chain.From.Scale
 	determinants, err := chain.Determinants(ctx, normalize.Thin(moving, j.Queries, 2), j.Threads)
 	if err != nil {
 		return 0, 0, 0, err
 	}
 	for _, v := range determinants {
-		// A zero that is only underflow, from a vast change of units, is no fold.
-		if v < 0 || v == 0 && math.Pow(chain.To.Scale/chain.From.Scale, float64(moving.Cols)) > 1e-300 {
+		if v <= 0 {
 			folded++
 		}
 	}
-	return slices.Min(determinants), slices.Max(determinants), folded / float64(len(determinants)), nil
+	inUnits := func(v float64) float64 { return max(-math.MaxFloat64, min(v*units, math.MaxFloat64)) }
+	return inUnits(slices.Min(determinants)), inUnits(slices.Max(determinants)), folded / float64(len(determinants)), nil
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/acpd-go/acpd/internal/kernel"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/sam"
 )
@@ -64,10 +65,7 @@ func Fit(y, z linalg.Matrix, weights []float64, scaled bool, prior Pose) (Pose, 
 	if err != nil {
 		return Pose{}, err
 	}
-	p, agreement := Pose{rotation, prior.Scale, zMean}, 0.0
-	for i, v := range cross.Data {
-		agreement += v * rotation.Data[i]
-	}
+	p, agreement := Pose{rotation, prior.Scale, zMean}, kernel.Dot(cross.Data, rotation.Data)
 	if scaled && agreement > 0 && spread > 0 {
 		p.Scale = agreement / spread
 	}
@@ -105,6 +103,22 @@ func (p Pose) Coefficients() linalg.Matrix {
 		}
 	}
 	return coef
+}
+
+// Nearest returns the pose nearest to the part of a Taylor map up to degree 1,
+// with unit scale unless scaled is set.
+func Nearest(coef linalg.Matrix, scaled bool) (Pose, error) {
+	d := coef.Rows
+	p, linear := Identity(d), linalg.NewMatrix(d, d)
+	for i := range d {
+		p.Shift[i] = coef.At(i, 0)
+		copy(linear.Row(i), coef.Row(i)[1:])
+	}
+	var err error
+	if p.Rotation, err = NearestRotation(linear); err == nil && scaled {
+		p.Scale = math.Abs(kernel.Dot(linear.Data, p.Rotation.Data)) / float64(d)
+	}
+	return p, err
 }
 
 // MStep returns Fit in the form of sam.Fit.

@@ -72,7 +72,7 @@ func (n *numbers) UnmarshalJSON(data []byte) error {
 
 // MarshalJSON writes t in the format of docs/transform-format.md. It reloads to
 // the same bits.
-func (t *Transform) MarshalJSON() ([]byte, error) {
+func (t Transform) MarshalJSON() ([]byte, error) {
 	if err := t.checkNotEmpty(); err != nil {
 		return nil, err
 	}

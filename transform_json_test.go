@@ -100,8 +100,18 @@ func TestTransformRefusesDamagedFiles(t *testing.T) {
 
 	var none *Transform
 	wantTransformError(t, none.UnmarshalJSON([]byte(smallTransform)), "nil")
-	_, err := none.MarshalJSON()
+	_, err := Transform{}.MarshalJSON()
 	wantTransformError(t, err, "empty")
+}
+
+func TestTransformSavesByValueToo(t *testing.T) {
+	var holder struct{ T Transform }
+	if err := holder.T.UnmarshalJSON([]byte(smallTransform)); err != nil {
+		t.Fatal(err)
+	}
+	if got, err := json.Marshal(holder); err != nil || string(got) != `{"T":`+smallTransform+`}` {
+		t.Errorf("saved as %s, with error %v", got, err)
+	}
 }
 
 // Whatever loads must save, load again, and give finite results or an error.

@@ -49,7 +49,7 @@ type Step struct{ Row, Factor int32 }
 // Products builds rows of monomials for a tile of n points, a multiple of
 // Lanes. Row s is rows[s*n:(s+1)*n], and the caller fills row 0. Row i+1 becomes
 // the product of row steps[i].Row, which is at most i, and row steps[i].Factor
-// of factors.
+// of factors. The two may share storage, so that an earlier row serves as a factor.
 func Products(rows, factors []float64, n int, steps []Step) { active.products(rows, factors, n, steps) }
 
 func (s isa) products(rows, factors []float64, n int, steps []Step) {

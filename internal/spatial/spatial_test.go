@@ -2,6 +2,7 @@ package spatial
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -46,6 +47,29 @@ func TestNeighboursMatchAFullSearch(t *testing.T) {
 					t.Fatalf("%v: neighbour %d is %v, want distance² %g", c, i, n, want[i])
 				}
 			}
+		}
+	}
+}
+
+func TestNearestIsExactFromAnyHintAfterAnyMove(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 5))
+	for _, dim := range []int{1, 2, 3, 5} {
+		original := mustBuild(t, randomPoints(r, 400, dim, 50))
+		before := slices.Clone(original.Points.Data)
+		tree, places := original.Clone(), randomPoints(r, 400, dim, 50)
+		tree.Move(places)
+		for range 200 {
+			query, want := randomPoints(r, 1, dim, 1<<30).Data, math.Inf(1)
+			for i := range places.Rows {
+				want = min(want, Distance2(query, places.Row(i)))
+			}
+			got := tree.NearestFrom(query, r.IntN(places.Rows))
+			if math.Abs(got.Distance2-want) > 1e-15 || Distance2(query, places.Row(got.Index)) != want {
+				t.Fatalf("%dD: found %v, want distance² %g", dim, got, want)
+			}
+		}
+		if !slices.Equal(original.Points.Data, before) {
+			t.Error("moving a clone moved the original")
 		}
 	}
 }

@@ -1,0 +1,36 @@
+// Package acpd finds the smooth deformation that carries one point set onto
+// another, when no correspondences are known.
+//
+// Give [Register] a fixed and a moving set. It returns the moving points in
+// their new places, and a [Transform] that moves any other points the same way:
+//
+//	fixed := acpd.Points{Dim: 3, Coords: scan} // x0 y0 z0 x1 y1 z1 …
+//	moving := acpd.Points{Dim: 3, Coords: template}
+//	res, err := acpd.Register(ctx, fixed, moving)
+//	…
+//	placed, err := res.Transform.Apply(landmarks)
+//
+// The sets may differ in size, units and position. They may be noisy, cluttered
+// or partial, and hold millions of points. They should face roughly the same
+// way; if they do not, pass [WithLandmarks] or [WithAnyRotation].
+//
+// # The method
+//
+// It is Analytic-CPD (Feng and Zheng, arXiv:2605.00934). As in Coherent Point
+// Drift, the moving points are the centres of a Gaussian mixture, which gives
+// each a soft target among the fixed points. A polynomial map is fitted to those
+// targets, the Gaussians narrow, the degree rises, and the two steps repeat. The
+// map has a few hundred coefficients however many points there are.
+// [MethodPaper] is the published algorithm, and [MethodAuto], the default, adds
+// what it takes to need no tuning.
+//
+// # Using the result
+//
+// A Transform can be inverted, differentiated, and saved with [encoding/json].
+// [Result.Report] says how well the sets now agree and whether the map folds,
+// and [Result.Matches] pairs their rows. Everything is in the sets' own units.
+//
+// The package prints nothing and has no global state. On one machine the same
+// input gives the same bits, whatever the number of threads. Package pointio
+// reads and writes point and mesh files.
+package acpd

@@ -6,7 +6,6 @@ package auto
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/acpd-go/acpd/internal/em"
 	"github.com/acpd-go/acpd/internal/refit"
@@ -29,17 +28,6 @@ type Problem struct {
 
 // Choose, as a Config's outlier weight, leaves the weight to each hypothesis.
 const Choose = -1
-
-// Degrees at which the stages end.
-const (
-	poseDegree   = 2 // enough to find a partial set's place
-	choiceDegree = 4 // enough to tell a right place from a wrong one
-	coarseDegree = 8 // all that the coarse level bears
-)
-
-// noisyIsotropy parts noise from sampling. Residuals that lie along the surface
-// have an isotropy near 0, and those that point any way near 1.
-const noisyIsotropy = 0.5
 
 // run is one registration under way.
 type run struct {
@@ -85,37 +73,23 @@ func (r *run) register(ctx context.Context) (candidate, error) {
 		return c, err
 	}
 
-	// Follow the shape, for either set being partial, from each start.
-	var tried []candidate
-	for _, s := range starts {
-		for _, h := range []hypothesis{partialFixed, partialMoving} {
-			c, err := r.followShape(ctx, s, h)
-			if err != nil || c.complete {
-				return c, err
-			}
-			tried = append(tried, c)
-			r.leader = slices.MinFunc(tried, byScore)
-		}
+	shape, err := r.followShape(ctx, starts)
+	if err != nil || shape.complete {
+		return shape, err
 	}
-	first := r.leader
-
-	// Follow the mass, for both sets being whole and alike in density.
-	mass, err := r.followMass(ctx, first.start)
-	if err != nil {
-		return candidate{}, err
-	}
-	if mass, err = r.tryLock(ctx, mass); err != nil || mass.complete {
+	mass, err := r.followMass(ctx, shape.start)
+	if err != nil || mass.complete {
 		return mass, err
 	}
 
 	// Take the better of the two to finer levels.
-	for _, c := range []*candidate{&first, &mass} {
+	for _, c := range []*candidate{&shape, &mass} {
 		if c.score, err = r.score(ctx, *c, fine); err != nil {
 			return candidate{}, err
 		}
 	}
 	refine := r.refineShape
-	if r.leader = first; mass.score < first.score {
+	if r.leader = shape; mass.score < shape.score {
 		r.leader, refine = mass, r.refineMass
 	}
 	if r.leader.locked {
@@ -137,57 +111,4 @@ func (r *run) alreadyDone(ctx context.Context, s start) (candidate, bool, error)
 		return candidate{}, false, err
 	}
 	return r.newCandidate(s), true, nil
-}
-
-// followShape finds the pose and a gentle bend under one hypothesis.
-func (r *run) followShape(ctx context.Context, s start, h hypothesis) (candidate, error) {
-	c, err := r.anneal(ctx, r.newCandidate(s), h, coarse, poseDegree)
-	if err != nil {
-		return c, err
-	}
-	if c, err = r.slide(ctx, c, medium, choiceDegree); err != nil {
-		return c, err
-	}
-	if c, err = r.tryLock(ctx, c); err != nil {
-		return c, err
-	}
-	c.score, err = r.score(ctx, c, medium)
-	return c, err
-}
-
-// refineShape lets the degree rise as far as the data bears.
-func (r *run) refineShape(ctx context.Context, c candidate) (_ candidate, err error) {
-	last := medium
-	for size := medium; size <= fine && r.hasLevel(size); size++ {
-		if c, err = r.slide(ctx, c, size, r.config.MaxDegree); err != nil {
-			return c, err
-		}
-		last = size
-	}
-	if c.isotropy < noisyIsotropy {
-		return c, nil
-	}
-	// The residuals are noise, for which the plain mixture is the right model.
-	return r.settle(ctx, c, last, r.config.MaxDegree)
-}
-
-// followMass transports the moving set's mass onto the fixed set's.
-func (r *run) followMass(ctx context.Context, s start) (candidate, error) {
-	c, err := r.anneal(ctx, r.newCandidate(s), bothWhole, coarse, coarseDegree)
-	if err != nil {
-		return c, err
-	}
-	return r.anneal(ctx, c, bothWhole, medium, r.config.MaxDegree)
-}
-
-func (r *run) refineMass(ctx context.Context, c candidate) (_ candidate, err error) {
-	for size := fine; size <= finest && r.hasLevel(size) && err == nil; size++ {
-		c, err = r.anneal(ctx, c, bothWhole, size, r.config.MaxDegree)
-	}
-	if err == nil && r.levels[len(r.levels)-1].whole {
-		h := bothWhole
-		h.floor /= 2 // points, unlike cells, may meet
-		c, err = r.anneal(ctx, c, h, finest, r.config.MaxDegree)
-	}
-	return c, err
 }

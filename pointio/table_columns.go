@@ -1,0 +1,192 @@
+package pointio
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// ErrColumns is wrapped by errors that a different [ReadOptions.Columns] would
+// cure: a malformed choice, a column that is not there, or an ambiguous table.
+var ErrColumns = errors.New("cannot choose the coordinate columns")
+
+// CheckColumns reports whether columns is well formed as a [ReadOptions.Columns].
+func CheckColumns(columns string) error {
+	_, err := parseChoice(columns)
+	return err
+}
+
+// choice is a parsed [ReadOptions.Columns]: numbers and names, or the one word "all".
+type choice []string
+
+func parseChoice(columns string) (choice, error) {
+	if columns == "" {
+		return nil, nil
+	}
+	items := choice(strings.Split(columns, ","))
+	if len(items) > maxDim {
+		return nil, fmt.Errorf("%w: %d are more than the limit of %d", ErrColumns, len(items), maxDim)
+	}
+	for i := range items {
+		items[i] = strings.TrimSpace(items[i])
+		n, err := strconv.Atoi(items[i])
+		switch {
+		case items[i] == "":
+			return nil, fmt.Errorf("%w: one is empty; give numbers such as 2,3,4, names such as x,y,z, or all", ErrColumns)
+		case err == nil && n < 1:
+			return nil, fmt.Errorf("%w: they are counted from 1", ErrColumns)
+		case slices.Contains(items[:i], items[i]):
+			return nil, fmt.Errorf("%w: %s is given twice", ErrColumns, excerpt(items[i]))
+		}
+	}
+	return items, nil
+}
+
+func (c choice) isAll() bool { return len(c) == 1 && strings.EqualFold(c[0], "all") }
+
+// firstName returns a name that the header must have, or "".
+func (c choice) firstName() string {
+	for _, item := range c {
+		if _, err := strconv.Atoi(item); err != nil && !c.isAll() {
+			return item
+		}
+	}
+	return ""
+}
+
+// chosen returns the columns that the user asked for.
+func (t *tableShape) chosen(c choice) (axes []int, err error) {
+	if c.isAll() {
+		if len(t.columns) > maxDim {
+			return nil, t.refuse("all %d are more than the limit of %d", len(t.columns), maxDim)
+		}
+		for j, p := range t.columns {
+			if !p.numeric() && p.words > 0 {
+				return nil, t.refuse("%s is not numeric", t.title(j))
+			}
+			axes = append(axes, j)
+		}
+		return axes, nil
+	}
+	for _, item := range c {
+		j, err := t.find(item)
+		switch {
+		case err != nil:
+			return nil, err
+		case slices.Contains(axes, j):
+			return nil, t.refuse("%s is given twice", t.title(j))
+		case t.columns[j].numbers == 0 && t.columns[j].words > t.columns[j].numberLike:
+			return nil, t.refuse("%s is not numeric", t.title(j))
+		}
+		axes = append(axes, j)
+	}
+	return axes, nil
+}
+
+// find returns the column that a number or a name stands for.
+func (t *tableShape) find(item string) (int, error) {
+	if n, err := strconv.Atoi(item); err == nil {
+		if n > len(t.columns) {
+			return 0, t.refuse("there is no column %d", n)
+		}
+		return n - 1, nil
+	}
+	found := t.matching(
+		func(name string) bool { return name == item },
+		func(name string) bool { return strings.EqualFold(name, item) },
+		func(name string) bool { return slices.Equal(nameWords(name), nameWords(item)) },
+		func(name string) bool { return len(item) == 1 && axisOf(item) >= 0 && axisOf(name) == axisOf(item) },
+	)
+	switch len(found) {
+	case 0:
+		return 0, t.refuse("none is named %s", excerpt(item))
+	case 1:
+		return found[0], nil
+	}
+	return 0, t.refuse("%d are named %s", len(found), excerpt(item))
+}
+
+// matching returns the columns whose names pass the first test that any passes.
+func (t *tableShape) matching(tests ...func(name string) bool) (found []int) {
+	for i := 0; i < len(tests) && found == nil; i++ {
+		for j, name := range t.names {
+			if tests[i](name) {
+				found = append(found, j)
+			}
+		}
+	}
+	return found
+}
+
+// namedAxes returns the columns named x, y and z, or x and y, or x.
+func (t *tableShape) namedAxes() (axes []int, err error) {
+	for axis := range 3 {
+		found := t.matching(
+			func(name string) bool { return axisOf(name) == axis && len(nameWords(name)) == 1 },
+			func(name string) bool { return axisOf(name) == axis },
+		)
+		switch {
+		case len(found) > 1:
+			return nil, t.refuse("%d are named %s", len(found), axisName(axis, 3))
+		case len(found) == 1 && axis > len(axes):
+			return nil, nil
+		}
+		axes = append(axes, found...)
+	}
+	return axes, nil
+}
+
+// evident returns the coordinates of a table for which none were chosen.
+func (t *tableShape) evident(format Format) ([]int, error) {
+	if axes, err := t.namedAxes(); len(axes) > 0 || err != nil {
+		return axes, err
+	}
+	numeric := numericColumns(t.columns)
+	switch {
+	case len(numeric) == 0:
+		return nil, t.refuse("none is numeric")
+	case len(numeric) > 3 && !format.leadsWithCoords():
+		return nil, t.refuse("%d are numeric, and they are not named x, y and z", len(numeric))
+	}
+	return numeric[:min(3, len(numeric))], nil
+}
+
+// refuse shows the columns and a choice that would work.
+func (t *tableShape) refuse(format string, args ...any) error {
+	const shown = 20
+	var list strings.Builder
+	for j, p := range t.columns[:min(shown, len(t.columns))] {
+		fmt.Fprintf(&list, "\n  %s starts with %s", t.title(j), excerpt(p.example))
+	}
+	if len(t.columns) > shown {
+		fmt.Fprintf(&list, "\n  and %d more", len(t.columns)-shown)
+	}
+	numeric := numericColumns(t.columns)
+	if len(numeric) > 3 && t.looksLikeID(numeric[0]) {
+		numeric = numeric[1:]
+	}
+	var example []string
+	for _, j := range numeric[:min(3, len(numeric))] {
+		example = append(example, strconv.Itoa(j+1))
+	}
+	if example != nil {
+		fmt.Fprintf(&list, "\nchoose them with -columns, for example -columns %s", strings.Join(example, ","))
+	}
+	if len(numericColumns(t.columns)) == len(t.columns) && 3 < len(t.columns) && len(t.columns) <= maxDim {
+		fmt.Fprintf(&list, ", or -columns all for %d dimensions", len(t.columns))
+	}
+	return fmt.Errorf("%w: %s%s", ErrColumns, fmt.Sprintf(format, args...), list.String())
+}
+
+var idWords = strings.Fields("id index idx i n no nr num number row label class name point group")
+
+func (t *tableShape) looksLikeID(column int) bool {
+	if t.names == nil {
+		example := t.columns[column].example
+		return (example == "0" || example == "1") && !isCount([][]byte{[]byte(t.columns[len(t.columns)-1].example)})
+	}
+	parts := nameWords(t.names[column])
+	return len(parts) == 0 || slices.Contains(idWords, parts[len(parts)-1])
+}

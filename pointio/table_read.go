@@ -1,0 +1,209 @@
+package pointio
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/acpd-go/acpd/internal/parallel"
+)
+
+// A table is read a window at a time, whose blocks are parsed in parallel.
+const (
+	windowSize = 2 << 20
+	blockSize  = 64 << 10
+)
+
+// tableLayout is what a table keeps in order to be written as one.
+type tableLayout struct {
+	header  bool
+	marker  string // the comment mark before the header
+	counted bool   // a line gave the number of points
+	evident bool   // the coordinates are found without a choice, whatever the extension
+	notes   int    // titles and comments, which are not kept
+}
+
+type tableReader struct {
+	*source
+	*rowRules
+	findings
+	cloud  *Cloud
+	texts  []*column // one for each of extras
+	blocks []*rowBlock
+}
+
+func readTable(s *source, c *Cloud) error {
+	wanted, err := parseChoice(s.Columns)
+	if err != nil {
+		return err
+	}
+	if err := s.beginText(); err != nil {
+		return err
+	}
+	start := s.peek(windowSize)
+	if lastLine := bytes.LastIndexByte(start, '\n') + 1; len(start)-lastLine > windowSize/2 {
+		start = s.peek(lastLine + maxLine + 1)
+		if len(start) > lastLine+maxLine && bytes.IndexByte(start[lastLine:], '\n') < 0 {
+			return lineTooLong(1 + bytes.Count(start, []byte{'\n'}))
+		}
+	}
+	start, foreign := asUTF8(start[:bytes.LastIndexByte(start, '\n')+1])
+	shape, err := findShape(start, wanted.firstName())
+	if err != nil {
+		return err
+	}
+	axes, err := shape.evident(c.format)
+	if wanted != nil {
+		axes, err = shape.chosen(wanted)
+	}
+	if err != nil {
+		return err
+	}
+
+	t := &tableReader{source: s, rowRules: newRowRules(shape, axes), cloud: c}
+	t.codePageLine = foreign + 1
+	t.addColumns()
+	for range shape.preamble {
+		s.nextLine()
+	}
+	if err := t.readRows(); err != nil {
+		return err
+	}
+	if err := t.checkFindings(); err != nil {
+		return err
+	}
+	plain, _ := shape.evident(CSV)
+	c.table = &tableLayout{
+		header: shape.names != nil, marker: shape.marker, counted: shape.count != "",
+		evident: slices.Equal(plain, axes), notes: shape.notes + t.comments,
+	}
+	t.interpretExtras()
+	if wanted == nil {
+		t.doubtGuess()
+	}
+	t.doubtRows()
+	return nil
+}
+
+func (t *tableReader) addColumns() {
+	c := t.cloud
+	c.dim = len(t.axes)
+	c.points.columns = make([]*column, len(t.columns))
+	for axis, col := range axisColumns(c.dim, f64) {
+		c.points.columns[t.axes[axis]] = col
+	}
+	for _, j := range t.extras {
+		c.points.columns[j] = &column{name: "column" + strconv.Itoa(j+1)}
+		t.texts = append(t.texts, c.points.columns[j])
+	}
+	for j, name := range t.names {
+		c.points.columns[j].name = name
+	}
+}
+
+func (t *tableReader) readRows() error {
+	for {
+		window := t.peek(windowSize)
+		if len(window) == 0 {
+			return nil
+		}
+		if t.sep.wholeRecords(window, 0) == 0 {
+			window = t.peek(maxLine + 1)
+		}
+		var texts [][]byte
+		var lines []int
+		for {
+			size := t.sep.wholeRecords(window, blockSize)
+			if size == 0 {
+				break
+			}
+			texts, lines = append(texts, window[:size]), append(lines, t.line+1)
+			t.line += bytes.Count(window[:size], []byte{'\n'})
+			t.skip(size)
+			window = window[size:]
+		}
+		if texts == nil && bytes.IndexByte(window, '\n') >= 0 {
+			return unclosedQuote(t.line + 1)
+		} else if texts == nil {
+			return lineTooLong(t.line + 1)
+		}
+		if err := t.parseBlocks(texts, lines); err != nil {
+			return err
+		}
+		if err := t.checkRows(t.rows(), "points"); err != nil {
+			return err
+		}
+	}
+}
+
+func (t *tableReader) rows() int { return len(t.cloud.coords) / t.cloud.dim }
+
+func (t *tableReader) parseBlocks(texts [][]byte, lines []int) (err error) {
+	for len(t.blocks) < parallel.Slots(t.Threads, len(texts)) {
+		t.blocks = append(t.blocks, &rowBlock{rowRules: t.rowRules, texts: make([]column, len(t.extras))})
+	}
+	pending := 0 // bytes that are consumed but not yet merged
+	for _, text := range texts {
+		pending += len(text)
+	}
+	parallel.Fold(context.Background(), t.Threads, len(texts),
+		func(slot, i int) { t.blocks[slot].parse(texts[i], lines[i]) },
+		func(slot, i int) {
+			if err = cmp.Or(err, t.blocks[slot].err); err == nil {
+				pending -= len(texts[i])
+				t.merge(t.blocks[slot], t.offset-int64(pending))
+			}
+		})
+	return err
+}
+
+// merge adds the rows of a block, which ends at some offset of the file.
+func (t *tableReader) merge(b *rowBlock, offset int64) {
+	c := t.cloud
+	expected := 1.03 * float64(len(c.coords)+len(b.coords)) * float64(t.Size) / float64(offset)
+	if offset < windowSize {
+		expected = min(expected, expected*windowSize/float64(max(t.Size, 1))) // one block is a poor guide to a long file
+	}
+	c.coords = append(roomFor(c.coords, len(b.coords), expected), b.coords...)
+	for i, col := range t.texts {
+		for _, end := range b.texts[i].ends {
+			col.ends = append(col.ends, len(col.data)+end)
+		}
+		col.data = append(col.data, b.texts[i].data...)
+	}
+	t.comments += b.comments
+	t.promised += b.promised
+	t.pointLine = cmp.Or(t.pointLine, b.pointLine)
+	t.commaLine = cmp.Or(t.commaLine, b.commaLine)
+	t.codePageLine = cmp.Or(t.codePageLine, b.codePageLine)
+	t.commaIsSure = t.commaIsSure || b.commaIsSure
+}
+
+func (t *tableReader) checkFindings() error {
+	if t.pointLine > 0 && t.commaLine > 0 {
+		return fmt.Errorf("line %d has a coordinate with a comma, and line %d one with a decimal point; use one decimal mark, and none for thousands", t.commaLine, t.pointLine)
+	}
+	if t.count != "" {
+		n, err := t.rowCount(t.count, "points")
+		if err != nil {
+			return err
+		}
+		switch promised := min(float64(n)+t.promised, maxPoints); {
+		case promised > float64(t.rows()):
+			return t.cutShort(t.rows(), int(promised), "points")
+		case promised < float64(t.rows()):
+			t.warnf("has %s, though it gives their number as %.0f", counted(t.rows(), "point"), promised)
+		}
+	}
+	t.warnings = append(t.warnings, t.doubts...)
+	if t.commaLine > 0 && !t.commaIsSure && t.sep != ';' {
+		t.warnf("line %d: took the commas in numbers for decimal marks, though they could mark thousands", t.commaLine)
+	}
+	if t.codePageLine > 0 {
+		t.warnf("line %d is not UTF-8; read its text as Windows-1252", t.codePageLine)
+	}
+	return nil
+}

@@ -54,7 +54,27 @@ func (p *palette) byte(row, part int) uint8 {
 	return 0
 }
 
-// appendBytes appends a row's colour as numbers from 0 to 255, each after a space.
+// areBytes reports whether 256 levels lose no more than printing four decimals does.
+func (p *palette) areBytes() bool {
+	for part, col := range p.parts {
+		for row := range col.values() {
+			if !(math.Abs(255*p.level(row, part)-float64(p.byte(row, part))) < 0.02) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// appendLevels appends a row's colour as numbers from 0 to 1, each after a space.
+func (p *palette) appendLevels(out []byte, row int) []byte {
+	for part := range p.parts {
+		out = appendFloat(append(out, ' '), p.level(row, part), 32)
+	}
+	return out
+}
+
+// appendBytes is appendLevels from 0 to 255.
 func (p *palette) appendBytes(out []byte, row int) []byte {
 	for part := range p.parts {
 		out = appendInt(append(out, ' '), int(p.byte(row, part)))
@@ -129,16 +149,14 @@ func (l *colourList) columns() (parts []*column) {
 	}
 	all := slices.Clone(parts)
 	p := claimColours(&all, true)
-	bytes := make([]*column, len(parts))
+	if !p.areBytes() {
+		return parts
+	}
 	for part, col := range parts {
-		bytes[part] = newColumn(col.name, col.role, u8)
+		all = append(all, newColumn(col.name, col.role, u8))
 		for row := range l.rows {
-			b := p.byte(row, part)
-			if !(math.Abs(255*p.level(row, part)-float64(b)) < 0.02) {
-				return parts
-			}
-			bytes[part].data = append(bytes[part].data, b)
+			all[part].add(float64(p.byte(row, part)))
 		}
 	}
-	return bytes
+	return all
 }

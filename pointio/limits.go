@@ -5,6 +5,9 @@ const (
 	maxLine    = 16 << 20    // bytes in a line, or in a PLY or PCD header
 	maxColumns = 16384       // columns of a table, properties of a PLY element, values of a PCD point
 	maxPoints  = 250_000_000 // and as many rows of any other kind
+	maxList    = 1 << 24     // values in a list of a PLY
+
+	maxCompressed = 1 << 30 // bytes of a compressed PCD, packed or not
 )
 
 // roomFor returns values with room for n more. Expected is a guess at the final

@@ -65,13 +65,13 @@ func (c *Cloud) plan(format Format) (*plan, error) {
 	case c.dim > 3:
 		err = fmt.Errorf("%s cannot hold points in %d dimensions; a table such as .csv can", name, c.dim)
 	case format == PLY:
-		err = p.planPLY()
+		p.planPLY()
 	case format == PCD:
-		err = p.planPCD()
+		p.planPCD()
 	case format == OBJ:
-		err = p.planOBJ()
+		p.planOBJ()
 	case format == OFF:
-		err = p.planOFF()
+		p.planOFF()
 	default:
 		err = p.planSTL()
 	}

@@ -11,6 +11,9 @@ func parseFloat(word []byte) (float64, bool) {
 	if len(word) == 0 {
 		return 0, false
 	}
+	if v, size := scanDecimal(word); size == len(word) {
+		return v, true
+	}
 	if v, err := strconv.ParseFloat(string(word), 64); err == nil {
 		return v, true
 	}
@@ -26,7 +29,9 @@ func parseFloat(word []byte) (float64, bool) {
 // only where plain digits would be unwieldy.
 func appendFloat(text []byte, v float64, bits int) []byte {
 	switch size := math.Abs(v); {
-	case size == 0 || 1e-4 <= size && size < 1e15:
+	case 1e-4 <= size && size < 1e15 && bits == 64:
+		return appendDecimal(text, v)
+	case 1e-4 <= size && size < 1e15 || size == 0:
 		return strconv.AppendFloat(text, v, 'f', -1, bits)
 	case v > math.MaxFloat64:
 		return append(text, "Inf"...) // a spreadsheet takes +Inf for a formula

@@ -18,6 +18,7 @@ type rowRules struct {
 	axes, extras []int // the columns that are coordinates, and the others
 	required     int   // the cells that a row must have
 	hashLabels   bool  // the first column is text, so it may start with #
+	bare         bool  // the columns are the coordinates, in order
 }
 
 func newRowRules(t *tableShape, axes []int) *rowRules {
@@ -32,6 +33,7 @@ func newRowRules(t *tableShape, axes []int) *rowRules {
 		}
 	}
 	r.hashLabels = t.columns[0].words > 0 && !t.columns[0].numeric() && !slices.Contains(axes, 0)
+	r.bare = r.extras == nil && slices.IsSorted(axes)
 	return r
 }
 
@@ -71,7 +73,10 @@ func (b *rowBlock) parse(text []byte, line int) {
 	}
 	hasRemarks := bytes.IndexByte(text, '#') >= 0
 	for b.at = 0; b.at < len(b.text); {
-		var size int
+		size := b.parseBareRow(b.text[b.at:])
+		if b.at += size; size > 0 {
+			continue
+		}
 		if b.cells, size = b.sep.split(b.text[b.at:], b.cells[:0]); size == 0 {
 			b.err = unclosedQuote(b.lineHere())
 			return
@@ -82,6 +87,28 @@ func (b *rowBlock) parse(text []byte, line int) {
 		}
 		b.at += size
 	}
+}
+
+// parseBareRow is the short way through a row of nothing but plain coordinates.
+// It returns the row's size, or 0 if the row needs more care.
+func (b *rowBlock) parseBareRow(text []byte) (at int) {
+	if !b.bare || b.pointLine == 0 {
+		return 0
+	}
+	coords := b.coords
+	for left := len(b.axes); left > 0; left-- {
+		v, size := scanDecimal(text[at:])
+		end := byte(b.sep)
+		if left == 1 {
+			end = '\n'
+		}
+		if at += size + 1; size == 0 || text[at-1] != end {
+			return 0
+		}
+		coords = append(coords, v)
+	}
+	b.coords = coords
+	return at
 }
 
 func (b *rowBlock) parseRecord(record []byte, hasRemarks bool) error {

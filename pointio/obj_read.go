@@ -119,7 +119,7 @@ func (r *objReader) statement(line []byte) error {
 	case "mtllib", "usemtl":
 		c.keepPrivate("the materials")
 	case "l", "p", "curv", "curv2", "surf":
-		c.keepPrivate("the lines, curves and other elements that are not faces")
+		c.keepPrivate("the lines and curves")
 	case "V", byteOrderMark + "v":
 		return fmt.Errorf("%s is not a keyword; a vertex starts with v", excerpt(keyword))
 	}

@@ -47,7 +47,7 @@ func (p *preamble) divide() (headerLine, first int) {
 		}
 	}
 	// The reader of rows decides on labels that look like comments.
-	for first > header+1 && mayBeLabel(p.rows[first-1].text) {
+	for first > header+1 && p.rows[first-1].comment {
 		first--
 	}
 	if header < 0 {

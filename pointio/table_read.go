@@ -175,6 +175,7 @@ func (t *tableReader) merge(b *rowBlock, offset int64) {
 		col.data = append(col.data, b.texts[i].data...)
 	}
 	t.comments += b.comments
+	t.hashRows += b.hashRows
 	t.promised += b.promised
 	t.pointLine = cmp.Or(t.pointLine, b.pointLine)
 	t.commaLine = cmp.Or(t.commaLine, b.commaLine)
@@ -201,6 +202,9 @@ func (t *tableReader) checkFindings() error {
 	t.warnings = append(t.warnings, t.doubts...)
 	if t.commaLine > 0 && !t.commaIsSure && t.sep != ';' {
 		t.warnf("line %d: took the commas in numbers for decimal marks, though they could mark thousands", t.commaLine)
+	}
+	if 0 < t.hashRows && t.hashRows < t.rows() {
+		t.warnf("took %s starting with # for points with such labels; a space after the # makes a comment", counted(t.hashRows, "row"))
 	}
 	if t.codePageLine > 0 {
 		t.warnf("line %d is not UTF-8; read its text as Windows-1252", t.codePageLine)

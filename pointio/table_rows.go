@@ -40,6 +40,7 @@ func newRowRules(t *tableShape, axes []int) *rowRules {
 // findings is what rows show beyond their values. A line of 0 means none.
 type findings struct {
 	comments     int
+	hashRows     int     // rows that look like comments
 	promised     float64 // the sum of the counts between rows
 	pointLine    int     // the first coordinate with a decimal point
 	commaLine    int     // the first with a decimal comma
@@ -131,6 +132,9 @@ func (b *rowBlock) parseRecord(record []byte, hasRemarks bool) error {
 	before := len(b.coords)
 	err := b.parseRow(cells, len(used))
 	if err == nil {
+		if comment {
+			b.hashRows++
+		}
 		return nil
 	}
 	b.coords = b.coords[:before]

@@ -42,10 +42,10 @@ func findShape(text []byte, wanted string) (*tableShape, error) {
 // beats compares a shape with that of a preferred separator.
 func (t *tableShape) beats(rival *tableShape) bool {
 	switch {
+	case t.sep == blanks && rival.sep == '\t' && rival.ragged && !t.ragged && t.yield >= rival.yield:
+		return true // the tabs only line the columns up
 	case t.named != rival.named && min(t.yield, rival.yield) > 0 && rival.flaw == nil:
 		return t.named
-	case t.sep == blanks && rival.sep == '\t' && rival.ragged && !t.ragged && t.yield == rival.yield:
-		return true // runs of tabs line the columns up
 	case t.sep == blanks && (rival.yield >= 2 || rival.named):
 		return false // blanks would also find the numbers inside labels
 	case t.yield == rival.yield && len(rival.columns) <= 1:
@@ -105,12 +105,10 @@ func noNumbers(rows []sampleRow, open int) error {
 
 // measure settles the columns from the rows of data.
 func (t *tableShape) measure(rows []sampleRow) {
+	rows = slices.DeleteFunc(slices.Clone(rows), func(r sampleRow) bool { return r.comment })
 	usual := len(t.columns)
 	width, raw := usual, 0
 	for _, r := range rows {
-		if r.comment {
-			continue
-		}
 		t.ragged = t.ragged || raw != 0 && r.width != raw
 		raw = r.width
 		// Some rows may end with a remark, or fill cells that the others leave empty.

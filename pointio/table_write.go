@@ -147,6 +147,9 @@ func isFormula(cell []byte) bool {
 
 // appendCell appends text so that it is read back as one cell, and as text.
 func (sep separator) appendCell(out, cell []byte, isName bool) []byte {
+	if isFormula(cell) {
+		cell = append([]byte{'\''}, cell...)
+	}
 	quote := sep == blanks
 	if len(cell) > 0 {
 		quote = bytes.ContainsAny(cell, "\",;|#\t\n") || commentMark(cell) != "" || cell[0] == ' ' || cell[len(cell)-1] == ' ' ||
@@ -154,9 +157,6 @@ func (sep separator) appendCell(out, cell []byte, isName bool) []byte {
 	}
 	if quote {
 		out = append(out, '"')
-	}
-	if isFormula(cell) {
-		out = append(out, '\'')
 	}
 	if !quote {
 		return append(out, cell...)

@@ -107,6 +107,7 @@ func TestWhatIsLostIsNamed(t *testing.T) {
 		{pointio.PLY, pointio.OBJ, ply, []string{`element "edge"`, `points' "weights"`, `faces' "patch"`}},
 		{pointio.PLY, pointio.CSV, ply, []string{"3 faces", `list "weights"`}},
 		{pointio.PLY, pointio.STL, ply, []string{"points in no face", "the order of the points"}},
+		{pointio.PLY, pointio.STL, swap(smallPLY, "1 0 0", "0 0 0"), []string{"1 duplicate point"}},
 		{pointio.PCD, pointio.PLY, pcd, []string{"viewpoint", `last digits of "stamp"`}},
 		{pointio.OBJ, pointio.PLY, obj, []string{"materials", "names of objects", "lines", "only some vertices"}},
 		{pointio.OBJ, pointio.OFF, obj + "f 1//2 2//2 3//2\n", []string{"normals, which are not one to a vertex"}},

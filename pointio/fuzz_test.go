@@ -54,7 +54,9 @@ func fuzzFormat(f *testing.F, format pointio.Format, more ...string) {
 
 func FuzzPLY(f *testing.F) { fuzzFormat(f, pointio.PLY, smallPLY) }
 func FuzzOBJ(f *testing.F) { fuzzFormat(f, pointio.OBJ) }
-func FuzzSTL(f *testing.F) { fuzzFormat(f, pointio.STL) }
+func FuzzSTL(f *testing.F) {
+	fuzzFormat(f, pointio.STL, "solidA\nfacet"+strings.Repeat(" vertex 0 0 0", 3)+" endfacet end")
+}
 
 func FuzzPCD(f *testing.F) {
 	fuzzFormat(f, pointio.PCD, compressedPCD(oneByteField, 14, 14, "\x00\x07\x20\x00\xE0\x01\x00"),

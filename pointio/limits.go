@@ -1,5 +1,7 @@
 package pointio
 
+import "math"
+
 const (
 	maxDim     = 32
 	maxLine    = 16 << 20    // bytes in a line, or in a PLY or PCD header
@@ -17,9 +19,9 @@ func roomFor(values []float64, n int, expected float64) []float64 {
 	if need <= cap(values) {
 		return values
 	}
-	size := float64(need + need/2)
+	size := float64(need) + float64(len(values)/2)
 	if expected >= float64(need) {
-		size = max(min(expected, 256*float64(need), 1<<30), 1.125*float64(len(values)), float64(need))
+		size = max(min(expected, 256*float64(need), math.MaxInt/32), 1.125*float64(len(values)), float64(need))
 	}
 	return append(make([]float64, 0, int(size)), values...)
 }

@@ -32,7 +32,8 @@ func (r *records) morePoints(n int) []float64 {
 		return nil
 	}
 	old := len(c.coords)
-	c.coords = roomFor(c.coords, n*c.dim, float64(r.rows)*float64(c.dim))[:old+n*c.dim]
+	expected := min(r.extrapolate(old+n*c.dim, r.offset), float64(r.rows)*float64(c.dim))
+	c.coords = roomFor(c.coords, n*c.dim, expected)[:old+n*c.dim]
 	return c.coords[old:]
 }
 

@@ -1,6 +1,7 @@
 package pointio
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -46,11 +47,13 @@ func (r role) String() string { return roleNames[r][0] }
 func (r role) isNormal() bool { return normalX <= r && r <= normalZ }
 func (r role) isColour() bool { return red <= r && r <= alpha }
 
+var bracketed = regexp.MustCompile(`[(\[{（][^)\]}）]*.?`)
+
 // nameWords returns the words of a column's name in lower case, without a unit
 // or remark in brackets.
 func nameWords(name string) []string {
-	if at := strings.IndexAny(name, "([{（"); at > 0 {
-		name = name[:at]
+	if strings.IndexAny(name, "([{（") > 0 {
+		name = bracketed.ReplaceAllString(name, " ")
 	}
 	return strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }

@@ -137,6 +137,11 @@ func (s *source) headerLine(last string) (string, error) {
 	return "", s.errorf("the header is longer than the limit of %d MiB", maxLine>>20)
 }
 
+// extrapolate guesses how many values the whole input has from those up to an offset.
+func (s *source) extrapolate(values int, offset int64) float64 {
+	return 1.03 * float64(values) * float64(s.Size) / float64(offset)
+}
+
 // rowCount parses the number of rows that a header promises.
 func (s *source) rowCount(word, of string) (int, error) {
 	n, err := strconv.ParseUint(word, 10, 64)

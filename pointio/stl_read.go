@@ -3,6 +3,7 @@ package pointio
 import (
 	"bytes"
 	"slices"
+	"strings"
 )
 
 const (
@@ -123,7 +124,7 @@ func (r *stlReader) readText() error {
 			}
 			return nil
 		case !open && bytes.HasPrefix(bytes.ToLower(word), []byte("solid")):
-			name := string(word[len("solid"):]) + string(row.rest)
+			name := strings.TrimSpace(string(word[len("solid"):]) + string(row.rest))
 			r.solids, row.rest, open = append(r.solids, stlSolid{name, r.cloud.faces.rows}), nil, true
 		case open && isKeyword(word, "facet"):
 			if err := r.readFacet(&row); err != nil {

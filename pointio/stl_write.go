@@ -3,6 +3,7 @@ package pointio
 import (
 	"errors"
 	"fmt"
+	"strings"
 )
 
 func (p *plan) planSTL() error {
@@ -53,7 +54,7 @@ func (p *plan) addTextSTL(solids []stlSolid, facet func(row int) [4]vector) {
 		if i+1 < len(solids) {
 			end = solids[i+1].first
 		}
-		p.addText("solid" + solid.name + "\n")
+		p.addText(strings.TrimSpace("solid "+solid.name) + "\n")
 		p.addRows(end-solid.first, 12, func(out []byte, row int) []byte {
 			f := facet(solid.first + row)
 			out = append(appendFloats(append(out, "  facet normal"...), f[0][:]), "\n    outer loop"...)
@@ -62,7 +63,7 @@ func (p *plan) addTextSTL(solids []stlSolid, facet func(row int) [4]vector) {
 			}
 			return append(out, "\n    endloop\n  endfacet\n"...)
 		})
-		p.addText("endsolid" + solid.name + "\n")
+		p.addText(strings.TrimSpace("endsolid "+solid.name) + "\n")
 	}
 }
 
@@ -100,14 +101,21 @@ func (p *plan) carryToSTL() *column {
 // loseOrder notes how the distinct vertices of some triangles differ from the points.
 func (p *plan) loseOrder(triangles *column) {
 	seen, used, inOrder := make([]bool, p.points.rows), 0, true
+	distinct := map[vector]bool{}
 	for i := range triangles.values() {
 		if point := triangles.index(i); !seen[point] {
 			seen[point], inOrder = true, inOrder && point == used
 			used++
+			var v vector
+			copy(v[:], p.point(point))
+			distinct[v] = true
 		}
 	}
 	if used < len(seen) {
 		p.lost = append(p.lost, counted(len(seen)-used, "point")+" in no face")
+	}
+	if len(distinct) < used {
+		p.lost = append(p.lost, counted(used-len(distinct), "duplicate point"))
 	}
 	if !inOrder {
 		p.lost = append(p.lost, "the order of the points")

@@ -124,6 +124,7 @@ func (t *tableShape) matching(tests ...func(name string) bool) (found []int) {
 func (t *tableShape) namedAxes() (axes []int, err error) {
 	for axis := range 3 {
 		found := t.matching(
+			func(name string) bool { return strings.EqualFold(name, axisName(axis, 3)) },
 			func(name string) bool { return axisOf(name) == axis && len(nameWords(name)) == 1 },
 			func(name string) bool { return axisOf(name) == axis },
 		)

@@ -169,8 +169,8 @@ func (t *tableReader) doubtGuess() {
 	}
 	for i, j := range t.extras {
 		p, col := t.columns[j], t.texts[i]
-		filledLater := p.numbers+p.words == 0 && col.kind == chars && asNumbers(col) != nil
-		if col.role == other && (t.names == nil || !t.looksLikeID(j)) && (p.numbers > 0 || 2*p.numberLike > p.words || filledLater) {
+		unfilled := p.numbers+p.words == 0 && col.kind == chars && (t.names == nil && j > t.axes[0] || asNumbers(col) != nil)
+		if col.role == other && (t.names == nil || !t.looksLikeID(j)) && (p.numbers > 0 || 2*p.numberLike > p.words || unfilled) {
 			t.warnf("read as %dD, without %s; pass -columns if that is a coordinate too", t.cloud.dim, t.title(j))
 			return
 		}
@@ -181,8 +181,7 @@ func (t *tableReader) doubtGuess() {
 func (t *tableReader) doubtRows() {
 	c, rows := t.cloud, t.rows()
 	for axis, j := range t.axes {
-		named := t.names != nil && axisOf(t.names[j]) >= 0
-		if rows >= 3 && !named && countsRows(rows, func(i int) float64 { return c.point(i)[axis] }) {
+		if rows >= 3 && countsRows(rows, func(i int) float64 { return c.point(i)[axis] }) {
 			t.warnf("%s only counts the rows, but is taken as a coordinate; pass -columns to choose others", t.title(j))
 		}
 	}

@@ -83,7 +83,7 @@ func (p *preamble) findNamedHeader(above int) int {
 				continue
 			}
 			if fitted := p.fit(names, r.comment || sep != p.sep, above); fitted != nil {
-				p.names, p.marker, p.named = fitted, marker, sep == p.sep && len(p.columns) > 1
+				p.names, p.marker, p.named = fitted, marker, sep == p.sep
 				return i
 			}
 			if !r.comment && sep == p.sep && len(names) > 1 {
@@ -111,7 +111,7 @@ func (p *preamble) namesAxes(names []string, r *sampleRow) bool {
 		return true
 	}
 	at := slices.IndexFunc(names, func(name string) bool { return axisOf(name) == 0 })
-	return !r.comment && len(names) >= len(p.columns) && slices.Contains(p.numeric, at) && (r.numbers == 0 || len(p.numeric) > r.numbers)
+	return !r.comment && len(names) >= len(p.columns) && slices.Contains(p.numeric, at)
 }
 
 // fit returns a name for each column, or nil if the names are too few or too many.

@@ -163,7 +163,7 @@ func (t *tableReader) parseBlocks(texts [][]byte, lines []int) (err error) {
 // merge adds the rows of a block, which ends at some offset of the file.
 func (t *tableReader) merge(b *rowBlock, offset int64) {
 	c := t.cloud
-	expected := 1.03 * float64(len(c.coords)+len(b.coords)) * float64(t.Size) / float64(offset)
+	expected := t.extrapolate(len(c.coords)+len(b.coords), offset)
 	if offset < windowSize {
 		expected = min(expected, expected*windowSize/float64(max(t.Size, 1))) // one block is a poor guide to a long file
 	}

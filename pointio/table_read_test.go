@@ -133,6 +133,10 @@ func TestWhichColumnsAreCoordinates(t *testing.T) {
 	}{
 		{pointio.CSV, "7\n2.5\n", "", 1, []float64{7, 2.5}, ""},
 		{pointio.CSV, "1,5\n7,25\n", "", 2, []float64{1, 5, 7, 25}, ""},
+		{pointio.CSV, "x\n1,5\n7,25\n", "", 1, []float64{1.5, 7.25}, ""},
+		{pointio.CSV, "x (mm),y (mm)\n1,5\n", "", 2, []float64{1, 5}, ""},
+		{pointio.CSV, "x,y,z,400,410\n1,2,3,,0.5\n", "", 3, []float64{1, 2, 3}, ""},
+		{pointio.CSV, "x (error),x,y,z\n1,2,3,4\n", "", 3, []float64{2, 3, 4}, ""},
 		{pointio.CSV, "1,5;2,5\n", "", 2, []float64{1.5, 2.5}, ""},
 		{pointio.CSV, "1,5 2,5\n", "", 2, []float64{1.5, 2.5}, ""},
 		{pointio.CSV, "1.234,5;1\u00A0234,5\n", "", 2, []float64{1234.5, 1234.5}, ""},
@@ -152,6 +156,7 @@ func TestWhichColumnsAreCoordinates(t *testing.T) {
 		{pointio.CSV, "1,5,9\n2,7,9\n3,4,9\n", "", 3, []float64{1, 5, 9, 2, 7, 9, 3, 4, 9}, "in: column 1 only counts the rows"},
 		{pointio.CSV, "x,y,height\n1,2,3\n", "", 2, []float64{1, 2}, `read as 2D, without column 3 ("height")`},
 		{pointio.CSV, "1,2,3 mm\n4,5,6 mm\n", "", 2, []float64{1, 2, 4, 5}, "read as 2D, without column 3"},
+		{pointio.CSV, "1,,3\n4,,6\n", "", 2, []float64{1, 3, 4, 6}, "read as 2D, without column 2"},
 		{pointio.TSV, "1,234\t7\n", "", 2, []float64{1.234, 7}, "could mark thousands"},
 		{pointio.CSV, "0,1,2\n0.5,4,4\n", "", 3, []float64{0, 1, 2, 0.5, 4, 4}, "only numbers the columns"},
 		{pointio.CSV, "a,1,2\nb,3,5\nTotal,4,7\n", "", 2, []float64{1, 2, 3, 5, 4, 7}, `labelled "Total"`},

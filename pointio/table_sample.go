@@ -99,6 +99,17 @@ func yield(rows []sampleRow) int {
 	return yields[len(yields)/2]
 }
 
+// withoutHeader drops a first row of numbers that is rather a header, such as x,y,z,400,410.
+func withoutHeader(rows []sampleRow) []sampleRow {
+	hasNumbers := func(r sampleRow) bool { return !r.comment && r.numbers > 0 }
+	first := slices.IndexFunc(rows, hasNumbers)
+	if first >= 0 && slices.ContainsFunc(rows[first+1:], hasNumbers) &&
+		slices.ContainsFunc(rows[first].cells, func(cell []byte) bool { return axisOf(string(cell)) == 0 }) {
+		return rows[first+1:]
+	}
+	return rows
+}
+
 // usualWidth is the width of the rows that hold the most numbers between them.
 func usualWidth(rows []sampleRow) (width int) {
 	votes := map[int]int{}

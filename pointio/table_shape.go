@@ -61,12 +61,13 @@ func shapeWith(sep separator, text []byte, wanted string) *tableShape {
 		t.flaw, t.yield = fmt.Errorf("line %d: %w", rows[i].line, errTooWide), maxColumns
 		return t
 	}
-	width := usualWidth(rows)
+	voters := withoutHeader(rows)
+	width := usualWidth(voters)
 	if width == 0 {
 		t.flaw = noNumbers(rows, open)
 		return t
 	}
-	t.columns = profileColumns(rows, width, func(r *sampleRow) bool { return r.numbers > 0 && len(r.cells) == width })
+	t.columns = profileColumns(voters, width, func(r *sampleRow) bool { return r.numbers > 0 && len(r.cells) == width })
 	top := preamble{tableShape: t, rows: rows, numeric: numericColumns(t.columns), wanted: wanted}
 	header, first := top.divide()
 	for _, r := range rows[:first] {

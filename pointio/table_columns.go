@@ -154,6 +154,15 @@ func (t *tableShape) evident(format Format) ([]int, error) {
 	return numeric[:min(3, len(numeric))], nil
 }
 
+// speaksForItself reports whether the header, written as it is, leads to some
+// columns without a choice.
+func (t *tableShape) speaksForItself(axes []int) bool {
+	found, _ := t.evident(CSV)
+	return t.names != nil && slices.Equal(found, axes) && !slices.ContainsFunc(axes, func(j int) bool {
+		return kindOf([]byte(t.names[j])) != wordCell || startsLikeNumber([]byte(t.names[j]))
+	})
+}
+
 // refuse shows the columns and a choice that would work.
 func (t *tableShape) refuse(format string, args ...any) error {
 	const shown = 20

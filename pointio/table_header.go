@@ -31,7 +31,7 @@ func (p *preamble) tally(r *sampleRow) (kinds [wordCell + 1]int, numberLike int)
 func (p *preamble) divide() (headerLine, first int) {
 	sure := slices.IndexFunc(p.rows, func(r sampleRow) bool {
 		kinds, _ := p.tally(&r)
-		return !r.comment && r.numbers > 0 && kinds[numberCell] == len(p.numeric)
+		return !r.comment && r.numbers > 0 && kinds[numberCell] == len(p.numeric) && (len(p.columns) == 1 || !r.isCount())
 	})
 	if sure < 0 {
 		sure = slices.IndexFunc(p.rows, func(r sampleRow) bool { return !r.comment && r.numbers > 0 && len(r.cells) == len(p.columns) })
@@ -64,7 +64,7 @@ func (p *preamble) mayBeData(r *sampleRow, belowHeader bool) bool {
 		return false
 	case belowHeader:
 		return numberLike > 0 || kinds[wordCell] == 0 && r.width >= len(p.columns)
-	case !slices.Contains(r.kinds, wordCell):
+	case !slices.Contains(r.kinds, wordCell), 2*r.numbers > len(r.cells):
 		return true
 	case kinds[wordCell] == 0 && numberLike > 0:
 		return r.width >= len(p.columns) || 2*numberLike > len(p.numeric)
@@ -122,7 +122,7 @@ func (p *preamble) fit(names []string, exactly bool, data int) []string {
 		numbersEnd = p.numeric[len(p.numeric)-1] + 1
 	}
 	switch {
-	case len(names) == width:
+	case len(names) == width, len(names) > width && len(names) == p.rows[data].width:
 		return names
 	case exactly:
 		return nil
@@ -160,7 +160,7 @@ func (p *preamble) findOtherHeader(above int) int {
 		}
 		names, _ := headerNames(r, p.sep)
 		unnamed := func(j int) bool { return j > 0 && (j >= len(names) || names[j] == "") }
-		if names = p.fit(names, p.sep == blanks, above); names == nil || slices.ContainsFunc(p.numeric, unnamed) {
+		if names = p.fit(names, p.sep == blanks, above); names == nil || r.numbers > 0 || slices.ContainsFunc(p.numeric, unnamed) {
 			break
 		}
 		found, p.names = i, names

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"strconv"
 
 	"github.com/acpd-go/acpd/internal/parallel"
@@ -75,10 +74,9 @@ func readTable(s *source, c *Cloud) error {
 	if err := t.checkFindings(); err != nil {
 		return err
 	}
-	plain, _ := shape.evident(CSV)
 	c.table = &tableLayout{
 		header: shape.names != nil, marker: shape.marker, counted: shape.count != "",
-		evident: slices.Equal(plain, axes), notes: shape.notes + t.comments,
+		evident: shape.speaksForItself(axes), notes: shape.notes + t.comments,
 	}
 	t.interpretExtras()
 	if wanted == nil {

@@ -137,6 +137,7 @@ func TestWhichColumnsAreCoordinates(t *testing.T) {
 		{pointio.CSV, "x (mm),y (mm)\n1,5\n", "", 2, []float64{1, 5}, ""},
 		{pointio.CSV, "x,y,z,400,410\n1,2,3,,0.5\n", "", 3, []float64{1, 2, 3}, ""},
 		{pointio.CSV, "x (error),x,y,z\n1,2,3,4\n", "", 3, []float64{2, 3, 4}, ""},
+		{pointio.CSV, "x,y\n5,\n6,7\n", "", 2, []float64{5, nan, 6, 7}, ""},
 		{pointio.CSV, "1,5;2,5\n", "", 2, []float64{1.5, 2.5}, ""},
 		{pointio.CSV, "1,5 2,5\n", "", 2, []float64{1.5, 2.5}, ""},
 		{pointio.CSV, "1.234,5;1\u00A0234,5\n", "", 2, []float64{1234.5, 1234.5}, ""},

@@ -29,7 +29,7 @@ func (r *sampleRow) kind(column int) cellKind {
 func (r *sampleRow) hasDigits() bool { return !r.comment && bytes.ContainsAny(r.text, "0123456789") }
 
 // isCount reports whether the row is one whole number.
-func (r *sampleRow) isCount() bool { return !r.comment && isCount(r.cells) }
+func (r *sampleRow) isCount() bool { return !r.comment && r.width == 1 && isCount(r.cells) }
 
 func isCount(cells [][]byte) bool {
 	return len(cells) == 1 && leadingDigits(cells[0]) == len(cells[0])
@@ -101,7 +101,7 @@ func yield(rows []sampleRow) int {
 
 // withoutHeader drops a first row of numbers that is rather a header, such as x,y,z,400,410.
 func withoutHeader(rows []sampleRow) []sampleRow {
-	hasNumbers := func(r sampleRow) bool { return !r.comment && r.numbers > 0 }
+	hasNumbers := func(r sampleRow) bool { return !r.comment && r.numbers > 0 && !r.isCount() }
 	first := slices.IndexFunc(rows, hasNumbers)
 	if first >= 0 && slices.ContainsFunc(rows[first+1:], hasNumbers) &&
 		slices.ContainsFunc(rows[first].cells, func(cell []byte) bool { return axisOf(string(cell)) == 0 }) {

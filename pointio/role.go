@@ -29,9 +29,9 @@ const (
 
 // roleNames has the usual name first.
 var roleNames = [...][]string{
-	normalX:       {"nx", "normalx", "xnormal", "normx", "normalsx"},
-	normalY:       {"ny", "normaly", "ynormal", "normy", "normalsy"},
-	normalZ:       {"nz", "normalz", "znormal", "normz", "normalsz"},
+	normalX:       {"nx", "normalx", "xnormal", "normx", "normalsx", "normals0"},
+	normalY:       {"ny", "normaly", "ynormal", "normy", "normalsy", "normals1"},
+	normalZ:       {"nz", "normalz", "znormal", "normz", "normalsz", "normals2"},
 	red:           {"red", "r", "diffusered"},
 	green:         {"green", "g", "diffusegreen"},
 	blue:          {"blue", "b", "diffuseblue"},
@@ -97,6 +97,9 @@ var (
 
 // axisOf returns 0, 1 or 2 for names such as "x", "Y (mm)" and "pos_z", and else -1.
 func axisOf(name string) int {
+	if axis := slices.Index([]string{"Points:0", "Points:1", "Points:2"}, name); axis >= 0 {
+		return axis // as ParaView has them
+	}
 	parts := slices.DeleteFunc(nameWords(name), func(word string) bool {
 		return slices.Contains(unitWords, word) || slices.Contains(axisWords, word)
 	})

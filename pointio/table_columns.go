@@ -190,7 +190,7 @@ func (t *tableShape) refuse(format string, args ...any) error {
 	return fmt.Errorf("%w: %s%s", ErrColumns, fmt.Sprintf(format, args...), list.String())
 }
 
-var idWords = strings.Fields("id index idx i n no nr num number row label class name point group")
+var idWords = strings.Fields("id index idx no nr num number row label class name point group")
 
 func (t *tableShape) looksLikeID(column int) bool {
 	if t.names == nil {

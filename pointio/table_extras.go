@@ -161,9 +161,14 @@ func converted(col *column, kind scalar) *column {
 	return out
 }
 
-// doubtGuess warns if fewer than three coordinates were found, and another
-// column might be one.
+// doubtGuess warns if a coordinate has the name of a label, or if fewer than
+// three were found and another column might be one.
 func (t *tableReader) doubtGuess() {
+	for axis, j := range t.axes {
+		if t.names != nil && t.names[j] != "" && axisOf(t.names[j]) < 0 && t.looksLikeID(j) && !t.onlyCounts(axis) {
+			t.warnf("%s is taken as a coordinate; pass -columns to choose others", t.title(j))
+		}
+	}
 	if t.cloud.dim >= 3 {
 		return
 	}
@@ -177,11 +182,15 @@ func (t *tableReader) doubtGuess() {
 	}
 }
 
+func (t *tableReader) onlyCounts(axis int) bool {
+	return t.rows() >= 3 && countsRows(t.rows(), func(i int) float64 { return t.cloud.point(i)[axis] })
+}
+
 // doubtRows warns of row numbers taken as a coordinate, and of sums taken as a point.
 func (t *tableReader) doubtRows() {
-	c, rows := t.cloud, t.rows()
+	rows := t.rows()
 	for axis, j := range t.axes {
-		if rows >= 3 && countsRows(rows, func(i int) float64 { return c.point(i)[axis] }) {
+		if t.onlyCounts(axis) {
 			t.warnf("%s only counts the rows, but is taken as a coordinate; pass -columns to choose others", t.title(j))
 		}
 	}

@@ -37,14 +37,15 @@ func (p *preamble) divide() (headerLine, first int) {
 		sure = slices.IndexFunc(p.rows, func(r sampleRow) bool { return !r.comment && r.numbers > 0 && len(r.cells) == len(p.columns) })
 	}
 	header := p.findNamedHeader(sure)
+	if header < 0 {
+		header = p.findOtherHeader(sure)
+	}
 	for first = header + 1; first < sure && !p.mayBeData(&p.rows[first], header >= 0); {
 		first++
 	}
-	if header < 0 {
-		header = p.findOtherHeader(first)
-		if header == first && first+1 < len(p.rows) {
-			first++
-		}
+	if r := &p.rows[first]; header < 0 && first < sure && len(p.numeric) > 1 && isCount(r.cells) {
+		r.width = 1 // a count that a spreadsheet has padded with empty cells
+		first++
 	}
 	// The reader of rows decides on labels that look like comments.
 	for first > header+1 && p.rows[first-1].comment {
@@ -149,13 +150,13 @@ func (p *preamble) leadsWithRowNames(data int) bool {
 // findOtherHeader looks above a row for one that has a word for each numeric column.
 func (p *preamble) findOtherHeader(above int) int {
 	found := -1
-	if r := &p.rows[above]; len(r.cells) == len(p.columns) && len(r.cells[0]) == 0 && isPandasHeader(r.cells[1:]) && above+1 < len(p.rows) {
-		p.names, _ = headerNames(r, p.sep)
-		return above
-	}
-	for i := above - 1; i >= max(0, above-100); i-- {
+	for i := above; i >= max(0, above-100); i-- {
 		r := &p.rows[i]
-		if r.comment || r.isCount() || bytes.HasPrefix(r.text, []byte("sep=")) {
+		if !r.comment && len(r.cells) == len(p.columns) && len(r.cells[0]) == 0 && isPandasHeader(r.cells[1:]) && i == 0 && len(p.rows) > 1 {
+			p.names, _ = headerNames(r, p.sep)
+			return i
+		}
+		if i == above || r.comment || r.isCount() || bytes.HasPrefix(r.text, []byte("sep=")) || found < 0 && p.mayBeData(r, false) {
 			continue
 		}
 		names, _ := headerNames(r, p.sep)

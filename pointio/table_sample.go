@@ -126,7 +126,7 @@ func usualWidth(rows []sampleRow) (width int) {
 // profile is what the sample shows of a column.
 type profile struct {
 	numbers, words int
-	numberLike     int    // the words that start like a number
+	numberLike     int    // the words that may be numbers, badly written
 	example        string // its first value
 }
 
@@ -148,13 +148,17 @@ func profileColumns(rows []sampleRow, width int, include func(*sampleRow) bool) 
 			case numberCell:
 				p.numbers++
 			case wordCell:
-				if p.words++; startsLikeNumber(cell) {
+				if p.words++; startsLikeNumber(cell) && !isDateOrTime(cell) {
 					p.numberLike++
 				}
 			}
 		}
 	}
 	return profiles
+}
+
+func isDateOrTime(cell []byte) bool {
+	return bytes.ContainsAny(cell, ":/") || bytes.Count(cell, []byte{'-'}) > 1
 }
 
 // numericColumns lists the columns that mostly hold numbers.

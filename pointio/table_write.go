@@ -21,7 +21,7 @@ func (f Format) separator() separator {
 func (p *plan) planTable() {
 	columns, layout := p.tableColumns()
 	sep := p.target.separator()
-	if len(columns) > 1 && (p.target == p.format && layout.counted || p.target == PTS && p.format != PTS) {
+	if p.dim > 1 && (p.target == p.format && layout.counted || p.target == PTS && p.format != PTS) {
 		p.addText(strconv.Itoa(p.points.rows) + "\n")
 	}
 	formulas := 0

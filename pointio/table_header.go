@@ -8,6 +8,9 @@ import (
 	"strings"
 )
 
+// headerReach is how far above the first complete row a header may be.
+const headerReach = 2 * sampleRows
+
 // preamble tells titles, counts and the header from the rows of data.
 type preamble struct {
 	*tableShape
@@ -75,8 +78,17 @@ func (p *preamble) mayBeData(r *sampleRow, belowHeader bool) bool {
 
 // findNamedHeader looks above a row for a header that names the coordinates.
 func (p *preamble) findNamedHeader(above int) int {
+	// A row with numbers comes last: it may be data that has x for a label.
+	var candidates []int
+	for _, withNumbers := range []bool{false, true} {
+		for i := above - 1; i >= max(0, above-headerReach); i-- {
+			if (p.rows[i].numbers > 0) == withNumbers {
+				candidates = append(candidates, i)
+			}
+		}
+	}
 	misfit := ""
-	for i := above - 1; i >= max(0, above-100); i-- {
+	for _, i := range candidates {
 		r := &p.rows[i]
 		for _, sep := range append([]separator{p.sep}, separators...) {
 			names, marker := headerNames(r, sep)
@@ -150,7 +162,7 @@ func (p *preamble) leadsWithRowNames(data int) bool {
 // findOtherHeader looks above a row for one that has a word for each numeric column.
 func (p *preamble) findOtherHeader(above int) int {
 	found := -1
-	for i := above; i >= max(0, above-100); i-- {
+	for i := above; i >= max(0, above-headerReach); i-- {
 		r := &p.rows[i]
 		if !r.comment && len(r.cells) == len(p.columns) && len(r.cells[0]) == 0 && isPandasHeader(r.cells[1:]) && i == 0 && len(p.rows) > 1 {
 			p.names, _ = headerNames(r, p.sep)

@@ -75,7 +75,7 @@ func TestWhatIsWrittenIsReadAgainWithoutAChoice(t *testing.T) {
 		{"name,east,north\n\"a 1 2 3\",1,2\n,3,4\n", ""}, {"1,\"a 1 2 3 4\"\n2,\"b;5;6;7\"\n", ""},
 		{"\"#a\",1,2,3\n\"// b\",4,5,6\n", ""}, {"//X Y Z (i)\n1 2 3\n", ""}, {",0,1,2\n0,5,6,7\n", "2,3,4"},
 		{"x,y,(note),\n1,2,a,b\n", ""}, {"a b,c\n1,2\n", ""},
-		{"0 a\n", "1"}, {"x,y,z,p,q\n1,2,3,,\n", ""},
+		{"0 a\n", "1"}, {"0 0 X A 0\n0 0 0", "1"}, {"x,y,z,p,q\n1,2,3,,\n", ""},
 	} {
 		cloud, err := tryRead(pointio.CSV, c[0], c[1])
 		check(t, err)

@@ -157,7 +157,7 @@ func TestAnyDimension(t *testing.T) {
 }
 
 func TestLargeSetsComeOutNearExact(t *testing.T) {
-	moving, _, truth := bent(26, 40000)
+	moving, _, truth := bent(26, 200_000)
 	wantNear(t, register(t, truth, moving).Points, truth, 1e-5)
 }
 

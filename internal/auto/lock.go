@@ -10,11 +10,14 @@ import (
 	"github.com/acpd-go/acpd/internal/refit"
 	"github.com/acpd-go/acpd/internal/spatial"
 	"github.com/acpd-go/acpd/linalg"
+	"github.com/acpd-go/acpd/sam"
 )
 
 const (
-	lockSteps   = 8     // the most iterations at a degree
-	leastGain   = 0.1   // a degree is done when an iteration takes less off the residual
+	lockSteps   = 24   // the most iterations at a degree
+	leastGain   = 0.01 // a degree is done when an iteration takes less off the residual
+	slowGain    = 0.3  // and gathers momentum when it takes less than this off
+	momentum    = 0.9
 	lockReach   = 10    // weights halve at this many times the distance that four pairs in five keep within
 	lockGain    = 0.3   // the sets hold the same points if the residual falls to this share
 	completeGap = 0.005 // and all of one set is placed if its mean gap is under this many spacings
@@ -22,15 +25,16 @@ const (
 
 var lockPriors = priors{0.001, 0, 0.1}
 
-// locker makes the iteration for σ → 0: points that are each other's nearest
-// are partners. If the sets hold the same points, it finds them exactly.
+// locker makes the iteration for σ → 0: a moving point's partner is the nearest
+// fixed one. If the sets hold the same points, it finds them exactly.
 type locker struct {
 	*run
-	fixed  *spatial.Tree // every fixed point
-	y      linalg.Matrix // moving points, not cell means
-	probes *refit.Probes
-	forth  []spatial.Neighbour
-	first  float64 // the residual before any step
+	fixed    *spatial.Tree // every fixed point
+	y        linalg.Matrix // moving points, not cell means
+	probes   *refit.Probes
+	nearest  []spatial.Neighbour
+	previous *sam.Map // the last M-step's result
+	first    float64  // the residual before any step
 }
 
 // tryLock is lock where that is cheap: on sets that the medium size shows whole.
@@ -101,36 +105,42 @@ func (k *locker) step(ctx context.Context, c *candidate, n int) (bool, error) {
 		return false, err
 	}
 	c.residual = weightedRMS(moved, targets, weights)
-	return n >= lockSteps || c.residual > (1-leastGain)*before, nil
+	done, previous := n >= lockSteps || c.residual > (1-leastGain)*before, k.previous
+	k.previous = c.f
+	// On dense sets the right pairs spread from a few places, against the drag of the wrong ones.
+	if n > 1 && !done && c.residual > (1-slowGain)*before {
+		c.f, err = k.fitter.Extrapolate(previous, c.f, momentum)
+	}
+	return done, err
 }
 
-// match returns each point's nearest fixed point, and a weight that is zero
-// unless the choice is mutual and falls off far beyond most such pairs.
+// match returns each point's nearest fixed point, and a weight that is zero if
+// a nearer point chose the same, and falls off far beyond most pairs.
 func (k *locker) match(ctx context.Context, moved linalg.Matrix) (targets linalg.Matrix, weights []float64, err error) {
-	if k.forth == nil {
-		k.forth = make([]spatial.Neighbour, moved.Rows)
+	if k.nearest == nil {
+		k.nearest = make([]spatial.Neighbour, moved.Rows)
 	}
-	forth := k.forth
+	nearest := k.nearest
 	if err := parallel.Ranges(ctx, k.threads, moved.Rows, batch, func(lo, hi int) {
 		for m := lo; m < hi; m++ {
-			forth[m] = k.fixed.NearestFrom(moved.Row(m), forth[m].Index)
+			nearest[m] = k.fixed.NearestFrom(moved.Row(m), nearest[m].Index)
 		}
 	}); err != nil {
 		return targets, nil, err
 	}
 	targets = linalg.NewMatrix(moved.Rows, moved.Cols)
-	for m, n := range forth {
+	for m, n := range nearest {
 		copy(targets.Row(m), k.fixed.Points.Row(n.Index))
 	}
 	// Of the points that chose one target, the nearest keeps it.
-	closest := make(map[int]float64, len(forth))
-	for _, n := range forth {
+	closest := make(map[int]float64, len(nearest))
+	for _, n := range nearest {
 		if d2, ok := closest[n.Index]; !ok || n.Distance2 < d2 {
 			closest[n.Index] = n.Distance2
 		}
 	}
 	var distances []float64
-	for _, n := range forth {
+	for _, n := range nearest {
 		if closest[n.Index] == n.Distance2 {
 			distances = append(distances, n.Distance2)
 		}
@@ -138,7 +148,7 @@ func (k *locker) match(ctx context.Context, moved linalg.Matrix) (targets linalg
 	slices.Sort(distances)
 	reach := lockReach*lockReach*distances[len(distances)*4/5] + 1e-30
 	weights = make([]float64, moved.Rows)
-	for m, n := range forth {
+	for m, n := range nearest {
 		if closest[n.Index] == n.Distance2 {
 			weights[m] = 1 / (1 + n.Distance2/reach)
 		}

@@ -156,6 +156,21 @@ func TestAnyDimension(t *testing.T) {
 	}
 }
 
+// A Gaussian cloud has no edge to hold on to: only its single points show the answer.
+func TestDiffuseClouds(t *testing.T) {
+	for _, c := range []struct{ dim, n int }{{1, 5000}, {8, 10000}} {
+		if testing.Short() && c.dim > 1 {
+			continue
+		}
+		t.Run(fmt.Sprintf("%+v", c), func(t *testing.T) {
+			r := synth.Rand(100)
+			moving := scaled(synth.Cloud(r, c.n, c.dim), 0.3)
+			truth := synth.Bend(r, c.dim, 0.05).Apply(moving)
+			wantNear(t, register(t, truth, moving).Points, truth, 1e-3)
+		})
+	}
+}
+
 func TestLargeSetsComeOutNearExact(t *testing.T) {
 	moving, _, truth := bent(26, 200_000)
 	wantNear(t, register(t, truth, moving).Points, truth, 1e-5)

@@ -65,9 +65,9 @@ type summary struct {
 	patches       []sym     // the shape of the set round each cell, when first needed
 }
 
-func newPyramid(ctx context.Context, p Problem, threads int) (*pyramid, error) {
-	x := normalize.Into(p.To, normalize.Thin(p.Fixed, poolSize, 1))
-	y := normalize.Into(p.From, normalize.Thin(p.Moving, poolSize, 2))
+func newPyramid(ctx context.Context, in Problem, threads int) (*pyramid, error) {
+	x := normalize.Into(in.To, normalize.Thin(in.Fixed, poolSize, 1))
+	y := normalize.Into(in.From, normalize.Thin(in.Moving, poolSize, 2))
 	fixedAxes, err := principalAxes(x)
 	if err != nil {
 		return nil, err
@@ -76,11 +76,10 @@ func newPyramid(ctx context.Context, p Problem, threads int) (*pyramid, error) {
 	if err != nil {
 		return nil, err
 	}
-	y = y.Mul(movingAxes)
-	return &pyramid{
-		threads: threads, axes: movingAxes, moving: y, volume: boxVolume(x.Mul(fixedAxes)),
-		cells: [2]*spatial.Cells{spatial.NewCells(x), spatial.NewCells(y.Clone())},
-	}, ctx.Err()
+	p := &pyramid{threads: threads, axes: movingAxes, moving: y.Mul(movingAxes), volume: boxVolume(x.Mul(fixedAxes))}
+	// Cut both sets along the same axes, or the fit would turn one grid of cells onto the other.
+	p.cells = [2]*spatial.Cells{spatial.NewCells(x), spatial.NewCells(y)}
+	return p, ctx.Err()
 }
 
 // principalAxes returns a rotation whose columns are the axes of centred points.
@@ -134,7 +133,9 @@ func (p *pyramid) newLevel(ctx context.Context, cells int) (*level, error) {
 	)
 	if err := parallel.For(ctx, p.threads, 2, func(_, i int) {
 		means, counts, exact := p.cells[i].Refine(cells)
-		whole[i] = exact
+		if whole[i] = exact; i == 1 {
+			means = means.Mul(p.axes)
+		}
 		sets[i], errs[i] = newSummary(ctx, means, counts)
 	}); err != nil || errs[0] != nil || errs[1] != nil {
 		return nil, ctx.Err() // building fails in no other way

@@ -38,6 +38,9 @@ const (
 	leastCooling = 0.02 // a degree is done when an iteration takes less off σ²
 	softSteps    = 12   // or after this many, and three times as many up to poseDegree
 	droppedMass  = 0.01 // the share of a column of P that the E-step may skip
+
+	blurred       = 2   // while σ is over this many cell spacings,
+	forcedCooling = 0.9 // σ² shrinks by at least this factor in an iteration
 )
 
 // mixer makes CPD's iteration: soft targets from a Gaussian mixture.
@@ -103,6 +106,10 @@ func (m *mixer) step(ctx context.Context, c *candidate, n int) (bool, error) {
 	next := sums.Variance(moved)
 	if math.IsNaN(next) { // nothing is near anything, so look further
 		next = 4 * variance
+	}
+	// On a smooth density EM can rest at a large σ, before it has seen any detail.
+	if m.floor > 0 && math.Sqrt(variance) > blurred*m.l.spacing {
+		next = min(next, forcedCooling*variance)
 	}
 	floor := m.floor * m.l.spacing
 	next = max(next, m.cooling*variance, floor*floor*min(1, 3/d))

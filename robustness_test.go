@@ -35,6 +35,15 @@ func TestCopesUnasked(t *testing.T) {
 	}
 }
 
+func TestOppositeEndsMissing(t *testing.T) {
+	for seed := range uint64(3) {
+		all, bend, truth := bent(70+seed, 2000)
+		fixed := where(truth, all, func(p []float64) bool { return p[1] < 0.22 })
+		moving := where(all, all, func(p []float64) bool { return p[1] > -0.22 })
+		wantNear(t, register(t, fixed, moving).Points, bend.Apply(moving), 1e-2)
+	}
+}
+
 // Seventy points say little about a blob, so single draws vary widely.
 func TestSetsOfVeryDifferentSize(t *testing.T) {
 	for _, size := range []struct{ fixed, moving int }{{2000, 70}, {70, 2000}} {

@@ -49,7 +49,6 @@ type pyramid struct {
 // level is both sets at one size.
 type level struct {
 	x, y    summary
-	whole   bool    // the cells are the points themselves
 	spacing float64 // typical of the moving cells
 	probes  *refit.Probes
 	estep   *cpd.EStep
@@ -61,6 +60,7 @@ type level struct {
 // summary is one set's cells, in their tree's order.
 type summary struct {
 	*spatial.Tree
+	whole         bool      // the cells are the points themselves
 	mass, logMass []float64 // the mass has mean 1
 	patches       []sym     // the shape of the set round each cell, when first needed
 }
@@ -106,13 +106,13 @@ func boxVolume(p linalg.Matrix) float64 {
 }
 
 // hasLevel reports whether a size shows more than the one before, which must exist.
-func (p *pyramid) hasLevel(s size) bool { return s <= medium || !p.levels[s-1].whole }
+func (p *pyramid) hasLevel(s size) bool { return s <= medium || !p.levels[s-1].whole() }
 
 // level returns the sets at a size, or at a smaller one that already shows all.
 func (p *pyramid) level(ctx context.Context, s size) (*level, error) {
 	for len(p.levels) <= int(s) {
 		n := len(p.levels)
-		if n > 0 && p.levels[n-1].whole {
+		if n > 0 && p.levels[n-1].whole() {
 			p.levels = append(p.levels, p.levels[n-1])
 			continue
 		}
@@ -127,20 +127,20 @@ func (p *pyramid) level(ctx context.Context, s size) (*level, error) {
 
 func (p *pyramid) newLevel(ctx context.Context, cells int) (*level, error) {
 	var (
-		sets  [2]summary
-		whole [2]bool
-		errs  [2]error
+		sets [2]summary
+		errs [2]error
 	)
 	if err := parallel.For(ctx, p.threads, 2, func(_, i int) {
-		means, counts, exact := p.cells[i].Refine(cells)
-		if whole[i] = exact; i == 1 {
+		means, counts, whole := p.cells[i].Refine(cells)
+		if i == 1 {
 			means = means.Mul(p.axes)
 		}
 		sets[i], errs[i] = newSummary(ctx, means, counts)
+		sets[i].whole = whole
 	}); err != nil || errs[0] != nil || errs[1] != nil {
 		return nil, ctx.Err() // building fails in no other way
 	}
-	l := &level{x: sets[0], y: sets[1], whole: whole[0] && whole[1], spacing: sets[1].Spacing()}
+	l := &level{x: sets[0], y: sets[1], spacing: sets[1].Spacing()}
 	l.probes, l.hints = newProbes(l.y.Tree), make([]int, l.x.Points.Rows+l.y.Points.Rows)
 	var err error
 	l.estep, err = cpd.NewEStep(ctx, l.x.Points, l.y.Points, p.threads)
@@ -168,6 +168,9 @@ func newProbes(t *spatial.Tree) *refit.Probes {
 
 // trivial reports whether a set is a single point, which leaves only a translation.
 func (p *pyramid) trivial() bool { return p.levels[0].smaller() == 1 }
+
+// whole reports whether the level shows every point of both sets.
+func (l *level) whole() bool { return l.x.whole && l.y.whole }
 
 // smaller is how many points the smaller set has.
 func (l *level) smaller() int { return min(l.x.Points.Rows, l.y.Points.Rows) }

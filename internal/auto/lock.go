@@ -40,7 +40,7 @@ type locker struct {
 // tryLock is lock where that is cheap: on sets that the medium size shows whole.
 func (r *run) tryLock(ctx context.Context, c candidate) (candidate, error) {
 	l := r.levels[medium]
-	if !l.whole {
+	if !l.whole() {
 		return c, nil
 	}
 	c, err := r.lock(ctx, c)
@@ -68,7 +68,7 @@ func (r *run) lock(ctx context.Context, c candidate) (candidate, error) {
 }
 
 func (r *run) newLocker(ctx context.Context) (*locker, error) {
-	if l := r.levels[len(r.levels)-1]; l.whole && l.y.Points.Rows <= cellCounts[fine] {
+	if l := r.levels[len(r.levels)-1]; l.whole() && l.y.Points.Rows <= cellCounts[fine] {
 		return &locker{run: r, fixed: l.x.Tree, y: l.y.Points, probes: l.probes}, nil
 	}
 	fixed, err := spatial.New(ctx, normalize.Into(r.To, r.Fixed), 4*leafSize, r.threads)

@@ -105,7 +105,7 @@ func (r *run) refineMass(ctx context.Context, c candidate) (_ candidate, err err
 	for size := fine; size <= finest && r.hasLevel(size) && err == nil; size++ {
 		c, err = r.anneal(ctx, c, bothWhole, size, r.config.MaxDegree)
 	}
-	if err == nil && r.levels[len(r.levels)-1].whole {
+	if err == nil && r.levels[len(r.levels)-1].whole() {
 		h := bothWhole
 		h.floor /= 2 // points, unlike cells, may meet
 		c, err = r.anneal(ctx, c, h, finest, r.config.MaxDegree)

@@ -39,7 +39,7 @@ const (
 	softSteps    = 12   // or after this many, and three times as many up to poseDegree
 	droppedMass  = 0.01 // the share of a column of P that the E-step may skip
 
-	blurred       = 2   // while σ is over this many cell spacings,
+	blurred       = 2   // on fixed cells, and while σ is over this many spacings,
 	forcedCooling = 0.9 // σ² shrinks by at least this factor in an iteration
 )
 
@@ -107,8 +107,8 @@ func (m *mixer) step(ctx context.Context, c *candidate, n int) (bool, error) {
 	if math.IsNaN(next) { // nothing is near anything, so look further
 		next = 4 * variance
 	}
-	// On a smooth density EM can rest at a large σ, before it has seen any detail.
-	if m.floor > 0 && math.Sqrt(variance) > blurred*m.l.spacing {
+	// While cells or a wide σ hide the detail, EM may come to rest on what is only a blur.
+	if m.floor > 0 && (!m.l.x.whole || math.Sqrt(variance) > blurred*m.l.spacing) {
 		next = min(next, forcedCooling*variance)
 	}
 	floor := m.floor * m.l.spacing

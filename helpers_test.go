@@ -40,6 +40,14 @@ func register(t testing.TB, fixed, moving matrix, options ...acpd.Option) *acpd.
 	return res
 }
 
+// skipIfShort marks a slow test of accuracy, which shows the race detector nothing new.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("slow")
+	}
+}
+
 // wantNear checks the RMSE over the truth's radius.
 func wantNear(t testing.TB, got acpd.Points, truth matrix, limit float64) {
 	t.Helper()

@@ -16,6 +16,7 @@ import (
 // These tests hold the default method to what it promises without tuning.
 
 func TestCopesUnasked(t *testing.T) {
+	skipIfShort(t)
 	moving, bend, truth := bent(11, 1000)
 	lower := func(p []float64) bool { return p[1] < 0.22 }
 	other := bend.Apply(synth.Surface(synth.Rand(12), 2000))
@@ -36,6 +37,7 @@ func TestCopesUnasked(t *testing.T) {
 }
 
 func TestOppositeEndsMissing(t *testing.T) {
+	skipIfShort(t)
 	for seed := range uint64(3) {
 		all, bend, truth := bent(70+seed, 2000)
 		fixed := where(truth, all, func(p []float64) bool { return p[1] < 0.22 })
@@ -46,6 +48,7 @@ func TestOppositeEndsMissing(t *testing.T) {
 
 // Seventy points say little about a blob, so single draws vary widely.
 func TestSetsOfVeryDifferentSize(t *testing.T) {
+	skipIfShort(t)
 	for _, size := range []struct{ fixed, moving int }{{2000, 70}, {70, 2000}} {
 		var errs []float64
 		for seed := range uint64(5) {
@@ -61,6 +64,7 @@ func TestSetsOfVeryDifferentSize(t *testing.T) {
 }
 
 func TestDegreeFollowsTheData(t *testing.T) {
+	skipIfShort(t)
 	r := synth.Rand(16)
 	moving, other := synth.Surface(r, 1000), synth.Surface(r, 1000)
 	if q := register(t, synth.Analytic(r, 3, 2, 0.2).Apply(other), moving).Best.Degree; q < 2 || q > 4 {
@@ -75,6 +79,7 @@ func TestDegreeFollowsTheData(t *testing.T) {
 }
 
 func TestUnitsAndRowOrderDoNotMatter(t *testing.T) {
+	skipIfShort(t)
 	moving, bend, _ := bent(17, 700)
 	fixed := bend.Apply(synth.Surface(synth.Rand(18), 600))
 	want := matrixOf(register(t, fixed, moving).Points)
@@ -167,10 +172,8 @@ func TestAnyDimension(t *testing.T) {
 
 // A Gaussian cloud has no edge to hold on to: only its single points show the answer.
 func TestDiffuseClouds(t *testing.T) {
+	skipIfShort(t)
 	for _, c := range []struct{ dim, n int }{{1, 5000}, {8, 10000}} {
-		if testing.Short() && c.dim > 1 {
-			continue
-		}
 		t.Run(fmt.Sprintf("%+v", c), func(t *testing.T) {
 			r := synth.Rand(100)
 			moving := scaled(synth.Cloud(r, c.n, c.dim), 0.3)

@@ -123,8 +123,7 @@ func (p *preamble) namesAxes(names []string, r *sampleRow) bool {
 	if has(0) && has(1) {
 		return true
 	}
-	at := slices.IndexFunc(names, func(name string) bool { return axisOf(name) == 0 })
-	return !r.comment && len(names) >= len(p.columns) && slices.Contains(p.numeric, at)
+	return !r.comment && len(names) >= len(p.columns) && slices.ContainsFunc(p.numeric, func(j int) bool { return axisOf(names[j]) == 0 })
 }
 
 // fit returns a name for each column, or nil if the names are too few or too many.
@@ -164,7 +163,8 @@ func (p *preamble) findOtherHeader(above int) int {
 	found := -1
 	for i := above; i >= max(0, above-headerReach); i-- {
 		r := &p.rows[i]
-		if !r.comment && len(r.cells) == len(p.columns) && len(r.cells[0]) == 0 && isPandasHeader(r.cells[1:]) && i == 0 && len(p.rows) > 1 {
+		if i == 0 && !r.comment && len(r.cells) == len(p.columns) && len(r.cells[0]) == 0 && isPandasHeader(r.cells[1:]) &&
+			slices.ContainsFunc(p.rows[1:], func(below sampleRow) bool { return !below.comment }) {
 			p.names, _ = headerNames(r, p.sep)
 			return i
 		}

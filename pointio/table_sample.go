@@ -95,6 +95,9 @@ func yield(rows []sampleRow) int {
 	if len(yields) == 0 {
 		return 0
 	}
+	if len(yields) == 2 { // the earlier may be a header, and nothing outvotes it
+		return yields[0]
+	}
 	slices.Sort(yields)
 	return yields[len(yields)/2]
 }

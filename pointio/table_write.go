@@ -150,6 +150,9 @@ func (sep separator) appendCell(out, cell []byte, isName bool) []byte {
 	if isFormula(cell) {
 		cell = append([]byte{'\''}, cell...)
 	}
+	if bytes.IndexByte(cell, 0) >= 0 { // it would make the file look binary
+		cell = bytes.ReplaceAll(cell, []byte{0}, []byte("\uFFFD"))
+	}
 	quote := sep == blanks
 	if len(cell) > 0 {
 		quote = bytes.ContainsAny(cell, "\",;|#\t\n") || commentMark(cell) != "" || cell[0] == ' ' || cell[len(cell)-1] == ' ' ||

@@ -157,6 +157,10 @@ func (t *tableShape) evident(format Format) ([]int, error) {
 // speaksForItself reports whether the header, written as it is, leads to some
 // columns without a choice.
 func (t *tableShape) speaksForItself(axes []int) bool {
+	isNumber := func(name string) bool { return kindOf([]byte(name)) == numberCell }
+	if named, _ := t.namedAxes(); named == nil && slices.ContainsFunc(t.names, isNumber) {
+		return false // a row with a number is known for a header only by x
+	}
 	found, _ := t.evident(CSV)
 	return t.names != nil && slices.Equal(found, axes) && !slices.ContainsFunc(axes, func(j int) bool {
 		return kindOf([]byte(t.names[j])) != wordCell || startsLikeNumber([]byte(t.names[j]))

@@ -90,7 +90,11 @@ func (p *preamble) findNamedHeader(above int) int {
 	misfit := ""
 	for _, i := range candidates {
 		r := &p.rows[i]
-		for _, sep := range append([]separator{p.sep}, separators...) {
+		tries := []separator{p.sep}
+		if r.comment || len(r.cells) != len(p.columns) { // it may be split unlike the rows
+			tries = append(tries, separators...)
+		}
+		for _, sep := range tries {
 			names, marker := headerNames(r, sep)
 			if !p.namesAxes(names, r) {
 				continue

@@ -158,8 +158,11 @@ func (t *tableShape) evident(format Format) ([]int, error) {
 // columns without a choice.
 func (t *tableShape) speaksForItself(axes []int) bool {
 	isNumber := func(name string) bool { return kindOf([]byte(name)) == numberCell }
-	if named, _ := t.namedAxes(); named == nil && slices.ContainsFunc(t.names, isNumber) {
-		return false // a row with a number is known for a header only by x
+	// Only the name x marks a row with a number as the header, or outweighs the
+	// numbers that blanks would find in the labels beside a lone coordinate.
+	weak := slices.ContainsFunc(t.names, isNumber) || len(axes) == 1 && len(t.columns) > 1
+	if named, _ := t.namedAxes(); weak && named == nil {
+		return false
 	}
 	found, _ := t.evident(CSV)
 	return t.names != nil && slices.Equal(found, axes) && !slices.ContainsFunc(axes, func(j int) bool {

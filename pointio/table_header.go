@@ -64,8 +64,10 @@ func (p *preamble) divide() (headerLine, first int) {
 func (p *preamble) mayBeData(r *sampleRow, belowHeader bool) bool {
 	kinds, numberLike := p.tally(r)
 	switch {
-	case r.comment || r.isCount() || bytes.HasSuffix(r.cells[0], []byte(":")):
+	case r.comment || r.isCount():
 		return false
+	case bytes.HasSuffix(r.cells[0], []byte(":")) && !(belowHeader && r.width >= len(p.columns)):
+		return false // a note such as "Count: 12"
 	case belowHeader:
 		return numberLike > 0 || kinds[wordCell] == 0 && r.width >= len(p.columns)
 	case !slices.Contains(r.kinds, wordCell), 2*r.numbers > len(r.cells):

@@ -75,8 +75,8 @@ func readTable(s *source, c *Cloud) error {
 		return err
 	}
 	c.table = &tableLayout{
-		header: shape.names != nil, marker: shape.marker, counted: shape.count != "",
-		evident: shape.speaksForItself(axes), notes: shape.notes + t.comments,
+		header: shape.names != nil, marker: shape.marker, counted: shape.count != "", notes: shape.notes + t.comments,
+		evident: shape.speaksForItself(axes) && t.hashRows == 0, // the shape may not have seen those rows
 	}
 	t.interpretExtras()
 	if wanted == nil {

@@ -82,7 +82,11 @@ func yield(rows []sampleRow) int {
 		}
 		n := r.numbers
 		for j, cell := range r.cells {
-			if r.kinds[j] == wordCell && isSeveralNumbers(cell) {
+			if r.kinds[j] != wordCell {
+				continue
+			}
+			parts := bytes.FieldsFunc(cell, func(r rune) bool { return r == ' ' || r == '\t' || r == ';' })
+			if len(parts) > 1 && !slices.ContainsFunc(parts, func(part []byte) bool { return kindOf(part) != numberCell }) {
 				n--
 			}
 		}
@@ -96,14 +100,6 @@ func yield(rows []sampleRow) int {
 	}
 	slices.Sort(yields)
 	return yields[len(yields)/2]
-}
-
-func isSeveralNumbers(cell []byte) bool {
-	if !bytes.ContainsAny(cell, " \t;") {
-		return false
-	}
-	parts := bytes.FieldsFunc(cell, func(r rune) bool { return r == ' ' || r == '\t' || r == ';' })
-	return len(parts) > 1 && !slices.ContainsFunc(parts, func(part []byte) bool { return kindOf(part) != numberCell })
 }
 
 // withoutHeader drops a first row of numbers that is rather a header, such as x,y,z,400,410.

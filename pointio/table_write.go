@@ -156,7 +156,7 @@ func (sep separator) appendCell(out, cell []byte, isName bool) []byte {
 	quote := sep == blanks
 	if len(cell) > 0 {
 		quote = bytes.ContainsAny(cell, "\",;|#\t\n") || commentMark(cell) != "" || cell[0] == ' ' || cell[len(cell)-1] == ' ' ||
-			startsLikeNumber(cell) && isSeveralNumbers(cell) || sep == blanks && (bytes.IndexByte(cell, ' ') >= 0 || isName && bytes.IndexAny(cell, "([") == 0)
+			sep == blanks && (bytes.IndexByte(cell, ' ') >= 0 || isName && bytes.IndexAny(cell, "([") == 0)
 	}
 	if quote {
 		out = append(out, '"')

@@ -90,7 +90,16 @@ func (p *plan) needsHeader(columns []*column) bool {
 		return true
 	}
 	for j, col := range columns {
-		if j < 3 && (col.role != coordinate || col.axis != j) || col.kind == chars && asNumbers(col) == nil {
+		if j < 3 && (col.role != coordinate || col.axis != j) || col.kind == chars && (hasGaps(col) || asNumbers(col) == nil) {
+			return true
+		}
+	}
+	return false
+}
+
+func hasGaps(text *column) bool {
+	for row := range text.ends {
+		if len(text.text(row)) == 0 {
 			return true
 		}
 	}

@@ -97,6 +97,7 @@ func (p *plan) needsHeader(columns []*column) bool {
 	return false
 }
 
+// hasGaps reports whether a cell is empty, which hides a table's width unless a header gives it.
 func hasGaps(text *column) bool {
 	for row := range text.ends {
 		if len(text.text(row)) == 0 {

@@ -42,7 +42,7 @@ type pyramid struct {
 	moving  linalg.Matrix // the moving set's pool
 	volume  float64       // of the box round the fixed set
 
-	cells  [2]*spatial.Cells // fixed and moving
+	cells  [2]*spatial.Cells // fixed and moving, both in the user's axes
 	levels []*level          // made when first needed, in order
 }
 
@@ -132,7 +132,7 @@ func (p *pyramid) newLevel(ctx context.Context, cells int) (*level, error) {
 	)
 	if err := parallel.For(ctx, p.threads, 2, func(_, i int) {
 		means, counts, whole := p.cells[i].Refine(cells)
-		if i == 1 {
+		if i == 1 { // the moving set is turned only after it is cut
 			means = means.Mul(p.axes)
 		}
 		sets[i], errs[i] = newSummary(ctx, means, counts)

@@ -39,8 +39,8 @@ const (
 	softSteps    = 12   // or after this many, and three times as many up to poseDegree
 	droppedMass  = 0.01 // the share of a column of P that the E-step may skip
 
-	blurred       = 2   // on fixed cells, and while σ is over this many spacings,
-	forcedCooling = 0.9 // σ² shrinks by at least this factor in an iteration
+	blurred       = 2   // a σ over this many cell spacings hides the detail
+	forcedCooling = 0.9 // while the detail is hidden, σ² shrinks by at least this factor in an iteration
 )
 
 // mixer makes CPD's iteration: soft targets from a Gaussian mixture.
@@ -108,6 +108,7 @@ func (m *mixer) step(ctx context.Context, c *candidate, n int) (bool, error) {
 		next = 4 * variance
 	}
 	// While cells or a wide σ hide the detail, EM may come to rest on what is only a blur.
+	// A hypothesis with no floor measures noise with σ, so it is left to rest.
 	if m.floor > 0 && (!m.l.x.whole || math.Sqrt(variance) > blurred*m.l.spacing) {
 		next = min(next, forcedCooling*variance)
 	}

@@ -7,10 +7,10 @@ import (
 
 	"github.com/acpd-go/acpd"
 	"github.com/acpd-go/acpd/cpd"
-	"github.com/acpd-go/acpd/internal/baseline"
-	"github.com/acpd-go/acpd/internal/em"
-	"github.com/acpd-go/acpd/internal/refit"
-	"github.com/acpd-go/acpd/internal/synth"
+	"github.com/acpd-go/acpd/internal/fit/paper"
+	"github.com/acpd-go/acpd/internal/fit/refit"
+	"github.com/acpd-go/acpd/internal/lab/baseline"
+	"github.com/acpd-go/acpd/internal/lab/synth"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/multiindex"
 	"github.com/acpd-go/acpd/sam"
@@ -71,7 +71,7 @@ func BenchmarkTruncatedEStep(b *testing.B) {
 		n     int
 		sigma float64
 	}{{8000, 0.03}, {8000, 0.003}, {100_000, 0.003}} {
-		b.Run(fmt.Sprintf("d=3/n=%d/sigma=%g", c.n, c.sigma), func(b *testing.B) { measureEStep(b, 3, c.n, c.sigma, em.Rounding) })
+		b.Run(fmt.Sprintf("d=3/n=%d/sigma=%g", c.n, c.sigma), func(b *testing.B) { measureEStep(b, 3, c.n, c.sigma, paper.Rounding) })
 	}
 }
 

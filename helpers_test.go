@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/acpd-go/acpd"
-	"github.com/acpd-go/acpd/internal/synth"
+	"github.com/acpd-go/acpd/internal/lab/synth"
 	"github.com/acpd-go/acpd/linalg"
 )
 

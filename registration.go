@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/acpd-go/acpd/internal/auto"
-	"github.com/acpd-go/acpd/internal/em"
-	"github.com/acpd-go/acpd/internal/normalize"
-	"github.com/acpd-go/acpd/internal/pose"
-	"github.com/acpd-go/acpd/internal/refit"
-	"github.com/acpd-go/acpd/internal/warp"
+	"github.com/acpd-go/acpd/internal/fit/auto"
+	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/paper"
+	"github.com/acpd-go/acpd/internal/fit/refit"
+	"github.com/acpd-go/acpd/internal/geom/normalize"
+	"github.com/acpd-go/acpd/internal/geom/pose"
+	"github.com/acpd-go/acpd/internal/geom/warp"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/sam"
 )
@@ -69,12 +70,12 @@ func (c config) frames(x, y linalg.Matrix) warp.Chain {
 
 func (c config) runPaper(ctx context.Context, x, y linalg.Matrix, frames Transform) (em.State, em.Stop, error) {
 	settings := c.settings(em.Config{Iterations: 55, Outliers: 0.1, Tolerance: 1e-5}, frames)
-	fit := em.MStep(sam.Fit)
+	fit := paper.MStep(sam.Fit)
 	if c.model == ModelRigid || c.model == ModelSimilarity {
 		fit = pose.MStep(c.model == ModelSimilarity)
 	}
 	x, y = normalize.Into(frames.chain.To, x), normalize.Into(frames.chain.From, y)
-	return em.Paper(ctx, x, y, fit, em.Continuation(settings.MaxDegree, settings.Iterations), settings)
+	return paper.Run(ctx, x, y, fit, paper.Continuation(settings.MaxDegree, settings.Iterations), settings)
 }
 
 func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames Transform) (em.State, em.Stop, error) {

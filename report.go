@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/acpd-go/acpd/internal/assess"
+	"github.com/acpd-go/acpd/internal/fit/verdict"
 )
 
 // Match is the likeliest partner of one moving point.
@@ -106,8 +106,8 @@ func (r *Result) report(ctx context.Context, queries, targets int) (*Report, err
 	return report, nil
 }
 
-func (r *Result) judge() assess.Judge {
-	return assess.Judge{Residual: r.Best.Residual, Threads: r.Best.frames.threads}
+func (r *Result) judge() verdict.Judge {
+	return verdict.Judge{Residual: r.Best.Residual, Threads: r.Best.frames.threads}
 }
 
 func (r *Result) check() error {

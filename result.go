@@ -3,8 +3,8 @@ package acpd
 import (
 	"errors"
 
-	"github.com/acpd-go/acpd/internal/em"
-	"github.com/acpd-go/acpd/internal/warp"
+	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/geom/warp"
 )
 
 // Errors wrap one of these, or the context's own. Test with [errors.Is].

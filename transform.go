@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/acpd-go/acpd/internal/warp"
+	"github.com/acpd-go/acpd/internal/geom/warp"
 	"github.com/acpd-go/acpd/linalg"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/acpd-go/acpd/internal/em"
-	"github.com/acpd-go/acpd/internal/warp"
+	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/geom/warp"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/multiindex"
 	"github.com/acpd-go/acpd/sam"

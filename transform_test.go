@@ -9,8 +9,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/acpd-go/acpd/internal/synth"
-	"github.com/acpd-go/acpd/internal/warp"
+	"github.com/acpd-go/acpd/internal/geom/warp"
+	"github.com/acpd-go/acpd/internal/lab/synth"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/sam"
 )

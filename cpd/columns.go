@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/acpd-go/acpd/internal/kernel"
+	"github.com/acpd-go/acpd/internal/num/kernel"
 )
 
 // pass holds what all the chunks of one Run share.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/acpd-go/acpd/internal/kernel"
-	"github.com/acpd-go/acpd/internal/parallel"
-	"github.com/acpd-go/acpd/internal/spatial"
+	"github.com/acpd-go/acpd/internal/geom/spatial"
+	"github.com/acpd-go/acpd/internal/num/kernel"
+	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
 )
 

@@ -3,7 +3,7 @@ package cpd
 import (
 	"math"
 
-	"github.com/acpd-go/acpd/internal/spatial"
+	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/linalg"
 )
 

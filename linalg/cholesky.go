@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/acpd-go/acpd/internal/kernel"
+	"github.com/acpd-go/acpd/internal/num/kernel"
 )
 
 // band is the number of rows of Lᵀ that are computed together.

@@ -16,7 +16,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/acpd-go/acpd/internal/kernel"
+	"github.com/acpd-go/acpd/internal/num/kernel"
 )
 
 // epsilon is the gap between 1 and the next float64.

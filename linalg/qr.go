@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/acpd-go/acpd/internal/householder"
+	"github.com/acpd-go/acpd/internal/num/householder"
 )
 
 // QR is the factorisation A·P = Q·R of an m×n matrix by Householder

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/acpd-go/acpd/internal/kernel"
+	"github.com/acpd-go/acpd/internal/num/kernel"
 )
 
 const (

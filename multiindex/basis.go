@@ -24,7 +24,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/acpd-go/acpd/internal/kernel"
+	"github.com/acpd-go/acpd/internal/num/kernel"
 )
 
 const (

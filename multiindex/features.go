@@ -1,6 +1,6 @@
 package multiindex
 
-import "github.com/acpd-go/acpd/internal/kernel"
+import "github.com/acpd-go/acpd/internal/num/kernel"
 
 // Features sets dst[s] to feature s of the point, for every s below Len.
 func (b *Basis) Features(dst, point []float64) {

@@ -5,7 +5,7 @@ import (
 	"io"
 	"testing"
 
-	"github.com/acpd-go/acpd/internal/synth"
+	"github.com/acpd-go/acpd/internal/lab/synth"
 	"github.com/acpd-go/acpd/pointio"
 )
 

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/acpd-go/acpd/internal/parallel"
+	"github.com/acpd-go/acpd/internal/num/parallel"
 )
 
 // A table is read a window at a time, whose blocks are parsed in parallel.

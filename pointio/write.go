@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/acpd-go/acpd/internal/parallel"
+	"github.com/acpd-go/acpd/internal/num/parallel"
 )
 
 // WriteOptions are the settings of [Cloud.Write]. The zero value works.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"testing"
 
-	"github.com/acpd-go/acpd/internal/synth"
+	"github.com/acpd-go/acpd/internal/lab/synth"
 )
 
 // BenchmarkFitSchedule makes the 55 fits of a default run of the paper's method.

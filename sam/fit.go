@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/acpd-go/acpd/internal/householder"
-	"github.com/acpd-go/acpd/internal/kernel"
+	"github.com/acpd-go/acpd/internal/num/householder"
+	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/multiindex"
 )

@@ -19,7 +19,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/acpd-go/acpd/internal/taylor"
+	"github.com/acpd-go/acpd/internal/geom/taylor"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/multiindex"
 )

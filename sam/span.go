@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/acpd-go/acpd/internal/householder"
-	"github.com/acpd-go/acpd/internal/kernel"
-	"github.com/acpd-go/acpd/internal/taylor"
+	"github.com/acpd-go/acpd/internal/geom/taylor"
+	"github.com/acpd-go/acpd/internal/num/householder"
+	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/multiindex"
 )

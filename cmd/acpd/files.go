@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/acpd-go/acpd/internal/output"
+	"github.com/acpd-go/acpd/cmd/acpd/internal/output"
 	"github.com/acpd-go/acpd/pointio"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/acpd-go/acpd/internal/synth"
+	"github.com/acpd-go/acpd/internal/lab/synth"
 )
 
 // goSandbox returns a sandbox and the module's root, if the go tool can be run.

@@ -21,7 +21,7 @@ import (
 	"os/signal"
 
 	"github.com/acpd-go/acpd"
-	"github.com/acpd-go/acpd/internal/output"
+	"github.com/acpd-go/acpd/cmd/acpd/internal/output"
 )
 
 const (

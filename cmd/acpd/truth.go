@@ -6,8 +6,8 @@ import (
 	"fmt"
 
 	"github.com/acpd-go/acpd"
-	"github.com/acpd-go/acpd/internal/parallel"
-	"github.com/acpd-go/acpd/internal/spatial"
+	"github.com/acpd-go/acpd/internal/geom/spatial"
+	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
 )
 

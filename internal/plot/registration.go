@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/acpd-go/acpd/internal/normalize"
+	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/linalg"
 )
 

@@ -3,7 +3,7 @@ package plot
 import (
 	"math"
 
-	"github.com/acpd-go/acpd/internal/normalize"
+	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/linalg"
 )
 

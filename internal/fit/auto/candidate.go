@@ -1,0 +1,168 @@
+package auto
+
+import (
+	"context"
+	"math"
+
+	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/refit"
+	"github.com/acpd-go/acpd/internal/geom/pose"
+	"github.com/acpd-go/acpd/internal/geom/warp"
+	"github.com/acpd-go/acpd/linalg"
+	"github.com/acpd-go/acpd/multiindex"
+	"github.com/acpd-go/acpd/sam"
+)
+
+const (
+	pairsPerTerm = 1.5  // with fewer, the degree stops rising
+	patience     = 2    // degrees that may bring no gain before the rise ends
+	fewPoints    = 300  // with fewer, the priors grow in proportion
+	damping      = 1e-3 // the weight that ties each point to where it is
+	overshoot    = 0.7  // a step goes this much further than the M-step says
+)
+
+// priors weigh the mean squares of ∇f − R, ∇²f and ∇³f. See refit.Prior.
+type priors struct{ stretch, bend, twist float64 }
+
+// candidate is a snapshot of one attempt. Copies share nothing that changes.
+type candidate struct {
+	id, iteration int
+	start         start
+	f             *sam.Map
+	residual      float64 // √(dσ²)
+
+	score    float64 // lower is better
+	isotropy float64 // see slider
+	locked   bool    // its points have found their own copies in the fixed set
+	complete bool    // all of one set's have
+}
+
+func byScore(a, b candidate) int { return int(math.Copysign(1, a.score-b.score)) }
+
+func (r *run) newCandidate(s start) candidate {
+	r.iterations = append(r.iterations, 0)
+	return candidate{id: len(r.iterations) - 1, start: s, f: s.f, residual: s.residual}
+}
+
+func (r *run) state(c candidate) em.State {
+	axes, moving := r.axes, r.moving // a State outlives the run
+	return em.State{
+		Candidate: c.id, Iteration: c.iteration, Degree: c.f.Degree(), Residual: c.residual,
+		Stages: func() []warp.Stage {
+			return []warp.Stage{turnStage(axes), warp.NewStage(c.f, moving)}
+		},
+	}
+}
+
+func turnStage(axes linalg.Matrix) warp.Stage {
+	turn := pose.Identity(axes.Rows)
+	turn.Rotation = axes.T()
+	m, _ := sam.New(1, turn.Coefficients()) // a rotation is finite and of the right shape
+	return warp.NewStage(m, axes)
+}
+
+// A stepper is one way to pair the sets up and refit the map.
+type stepper interface {
+	// step makes the n-th iteration at the map's degree, counting from 1, and
+	// reports whether that degree has no more to give.
+	step(ctx context.Context, c *candidate, n int) (done bool, err error)
+	// misfit is the logarithm of a distance by which degrees can be compared.
+	// It is called when a degree is done.
+	misfit(ctx context.Context, c candidate) (float64, error)
+}
+
+// climb is degree continuation: it iterates at each degree from the candidate's
+// own up to top, and returns the state that fits best for its number of terms.
+func (r *run) climb(ctx context.Context, c candidate, s stepper, pairs, top int, termCost float64) (candidate, error) {
+	d := c.f.Dim()
+	top = em.FeasibleDegree(d, min(top, r.config.MaxDegree), int(float64(pairs)/pairsPerTerm))
+	best, lowest := c, math.Inf(1)
+	for {
+		for n, done := 1, false; !done && !r.finished(c); n++ {
+			var err error
+			if done, err = s.step(ctx, &c, n); err != nil {
+				return c, err
+			}
+			if err := r.observe(&c); err != nil {
+				return c, err
+			}
+		}
+		misfit, err := s.misfit(ctx, c)
+		if err != nil {
+			return c, err
+		}
+		degree := c.f.Degree()
+		if cost := misfit + termCost*termShare(c.f, pairs); cost <= lowest {
+			best, lowest = c, cost
+		}
+		if r.finished(c) || degree >= min(top, best.f.Degree()+patience) {
+			return best, nil
+		}
+		if c.f, err = withDegree(c.f, degree+1); err != nil {
+			return c, err
+		}
+	}
+}
+
+func (r *run) finished(c candidate) bool {
+	return r.iterations[c.id] >= r.config.Iterations || c.iteration > 0 && c.residual < r.config.Tolerance
+}
+
+func (r *run) observe(c *candidate) error {
+	r.iterations[c.id]++
+	c.iteration = r.iterations[c.id]
+	if r.config.Observe(r.state(*c)) {
+		return nil
+	}
+	if r.leader.f == nil || r.leader.id == c.id {
+		r.leader = *c
+	}
+	return errStopped
+}
+
+// termShare is S/M. Fitting S terms to M points of pure noise lowers the
+// logarithm of their distances by about half of it.
+func termShare(f *sam.Map, pairs int) float64 {
+	return float64(multiindex.Count(f.Dim(), f.Degree())) / float64(pairs)
+}
+
+// withDegree returns the same map with room for higher terms.
+func withDegree(f *sam.Map, degree int) (*sam.Map, error) {
+	low, high := f.Coefficients(), linalg.NewMatrix(f.Dim(), multiindex.Count(f.Dim(), degree))
+	for i := range high.Rows {
+		copy(high.Row(i), low.Row(i))
+	}
+	return sam.New(degree, high)
+}
+
+// refit makes an M-step. The priors and the landmarks weigh in proportion to
+// the variance of the data, so they fade as the fit tightens.
+func (r *run) refit(ctx context.Context, c candidate, data refit.Pull, probes *refit.Probes, p priors, variance float64) (*sam.Map, error) {
+	strength := variance * max(1, fewPoints/float64(r.levels[len(r.levels)-1].smaller()))
+	weights := [3]float64{strength * p.stretch, strength * p.bend, strength * p.twist}
+	pulls := []refit.Pull{data}
+	if r.FixedLandmarks.Rows > 0 {
+		guide, err := r.landmarkPull(c.f, variance)
+		if err != nil {
+			return nil, err
+		}
+		pulls = append(pulls, guide)
+	}
+	return r.fitter.Step(ctx, c.f, refit.Prior{Probes: probes, Scale: c.start.scale, Weights: weights}, pulls...)
+}
+
+// pullTowards draws the images of the points to their targets. The weights are
+// scaled to sum to total. Damping ties points of no weight to where they are.
+func pullTowards(points, images, targets linalg.Matrix, weights []float64, total float64) refit.Pull {
+	n := points.Rows
+	p := refit.Pull{Points: points, Stiffness: linalg.NewMatrix(n, 1), Force: linalg.NewMatrix(n, points.Cols)}
+	share, sum := total/float64(n), max(meanOf(weights), 1e-300)
+	for m, w := range weights {
+		w /= sum
+		p.Stiffness.Data[m] = share * (w + damping)
+		for k, z := range targets.Row(m) {
+			p.Force.Row(m)[k] = share * w * (z - images.At(m, k))
+		}
+	}
+	return p
+}

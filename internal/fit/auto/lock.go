@@ -1,0 +1,169 @@
+package auto
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/acpd-go/acpd/internal/fit/refit"
+	"github.com/acpd-go/acpd/internal/geom/normalize"
+	"github.com/acpd-go/acpd/internal/geom/spatial"
+	"github.com/acpd-go/acpd/internal/num/parallel"
+	"github.com/acpd-go/acpd/linalg"
+	"github.com/acpd-go/acpd/sam"
+)
+
+const (
+	lockSteps   = 24   // the most iterations at a degree
+	leastGain   = 0.01 // a degree is done when an iteration takes less off the residual
+	slowGain    = 0.3  // and gathers momentum when it takes less than this off
+	momentum    = 0.9
+	lockReach   = 10    // weights halve at this many times the distance that four pairs in five keep within
+	lockGain    = 0.3   // the sets hold the same points if the residual falls to this share
+	completeGap = 0.005 // and all of one set is placed if its mean gap is under this many spacings
+)
+
+var lockPriors = priors{0.001, 0, 0.1}
+
+// locker makes the iteration for σ → 0: a moving point's partner is the nearest
+// fixed one. If the sets hold the same points, it finds them exactly.
+type locker struct {
+	*run
+	fixed    *spatial.Tree // every fixed point
+	y        linalg.Matrix // moving points, not cell means
+	probes   *refit.Probes
+	nearest  []spatial.Neighbour
+	previous *sam.Map // the last M-step's result
+	first    float64  // the residual before any step
+}
+
+// tryLock is lock where that is cheap: on sets that the medium size shows whole.
+func (r *run) tryLock(ctx context.Context, c candidate) (candidate, error) {
+	l := r.levels[medium]
+	if !l.whole() {
+		return c, nil
+	}
+	c, err := r.lock(ctx, c)
+	if err != nil || !c.locked {
+		return c, err
+	}
+	inward, outward, err := r.gaps(ctx, c.f, l)
+	c.complete = min(inward, outward) < completeGap*l.spacing
+	return c, err
+}
+
+// lock returns c with its points on their own copies, or c itself if the sets
+// do not seem to hold the same points.
+func (r *run) lock(ctx context.Context, c candidate) (candidate, error) {
+	k, err := r.newLocker(ctx)
+	if err != nil {
+		return c, err
+	}
+	locked, err := r.climb(ctx, c, k, min(k.y.Rows, k.fixed.Points.Rows), r.config.MaxDegree, 1)
+	if err != nil || locked.residual > max(lockGain*k.first, r.config.Tolerance) {
+		return c, err
+	}
+	locked.locked = true
+	return locked, nil
+}
+
+func (r *run) newLocker(ctx context.Context) (*locker, error) {
+	if l := r.levels[len(r.levels)-1]; l.whole() && l.y.Points.Rows <= cellCounts[fine] {
+		return &locker{run: r, fixed: l.x.Tree, y: l.y.Points, probes: l.probes}, nil
+	}
+	fixed, err := spatial.New(ctx, normalize.Into(r.To, r.Fixed), 4*leafSize, r.threads)
+	if err != nil {
+		return nil, err
+	}
+	moving, err := spatial.New(ctx, normalize.Thin(r.moving, cellCounts[fine], 3).Clone(), leafSize, r.threads)
+	if err != nil {
+		return nil, err
+	}
+	return &locker{run: r, fixed: fixed, y: moving.Points, probes: newProbes(moving)}, nil
+}
+
+func (k *locker) step(ctx context.Context, c *candidate, n int) (bool, error) {
+	moved, err := c.f.Apply(k.y)
+	if err != nil {
+		return false, err
+	}
+	targets, weights, err := k.match(ctx, moved)
+	if err != nil {
+		return false, err
+	}
+	before := weightedRMS(moved, targets, weights)
+	if k.first == 0 {
+		k.first = before
+	}
+	// The priors fade faster than the variance, or they would bias an exact fit.
+	variance := before * before / float64(k.y.Cols) * before / k.first
+	pull := pullTowards(k.y, moved, targets, weights, 1)
+	if c.f, err = k.refit(ctx, *c, pull, k.probes, lockPriors, variance); err != nil {
+		return false, err
+	}
+	if moved, err = c.f.Apply(k.y); err != nil {
+		return false, err
+	}
+	c.residual = weightedRMS(moved, targets, weights)
+	done, previous := n >= lockSteps || c.residual > (1-leastGain)*before, k.previous
+	k.previous = c.f
+	// On dense sets the right pairs spread from a few places, against the drag of the wrong ones.
+	if n > 1 && !done && c.residual > (1-slowGain)*before {
+		c.f, err = k.fitter.Extrapolate(previous, c.f, momentum)
+	}
+	return done, err
+}
+
+// match returns each point's nearest fixed point, and a weight that is zero if
+// a nearer point chose the same, and falls off far beyond most pairs.
+func (k *locker) match(ctx context.Context, moved linalg.Matrix) (targets linalg.Matrix, weights []float64, err error) {
+	if k.nearest == nil {
+		k.nearest = make([]spatial.Neighbour, moved.Rows)
+	}
+	nearest := k.nearest
+	if err := parallel.Ranges(ctx, k.threads, moved.Rows, batch, func(lo, hi int) {
+		for m := lo; m < hi; m++ {
+			nearest[m] = k.fixed.NearestFrom(moved.Row(m), nearest[m].Index)
+		}
+	}); err != nil {
+		return targets, nil, err
+	}
+	targets = linalg.NewMatrix(moved.Rows, moved.Cols)
+	for m, n := range nearest {
+		copy(targets.Row(m), k.fixed.Points.Row(n.Index))
+	}
+	// Of the points that chose one target, the nearest keeps it.
+	closest := make(map[int]float64, len(nearest))
+	for _, n := range nearest {
+		if d2, ok := closest[n.Index]; !ok || n.Distance2 < d2 {
+			closest[n.Index] = n.Distance2
+		}
+	}
+	var distances []float64
+	for _, n := range nearest {
+		if closest[n.Index] == n.Distance2 {
+			distances = append(distances, n.Distance2)
+		}
+	}
+	slices.Sort(distances)
+	reach := lockReach*lockReach*distances[len(distances)*4/5] + 1e-30
+	weights = make([]float64, moved.Rows)
+	for m, n := range nearest {
+		if closest[n.Index] == n.Distance2 {
+			weights[m] = 1 / (1 + n.Distance2/reach)
+		}
+	}
+	return targets, weights, nil
+}
+
+func weightedRMS(a, b linalg.Matrix, weights []float64) float64 {
+	var sum, total float64
+	for m, w := range weights {
+		sum, total = sum+w*spatial.Distance2(a.Row(m), b.Row(m)), total+w
+	}
+	return math.Sqrt(sum / total)
+}
+
+func (k *locker) misfit(_ context.Context, c candidate) (float64, error) {
+	return math.Log(c.residual + 1e-14), nil
+}

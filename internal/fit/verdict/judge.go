@@ -1,0 +1,72 @@
+// Package verdict judges a finished registration without knowing the truth.
+package verdict
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/acpd-go/acpd/internal/geom/normalize"
+	"github.com/acpd-go/acpd/internal/geom/spatial"
+	"github.com/acpd-go/acpd/internal/geom/warp"
+	"github.com/acpd-go/acpd/linalg"
+)
+
+// Judge holds what an assessment needs besides the points.
+type Judge struct {
+	Residual float64 // √(dσ²) in the fixed set's units
+	// Distances are measured from at most Queries points of one set to at most
+	// Targets of the other.
+	Queries, Targets int
+	Threads          int
+}
+
+const (
+	leafSize = 16
+	batch    = 256 // queries in a chunk of work
+)
+
+// frameOf returns a frame in which the fixed set's bulk has unit radius, so that
+// squared distances neither overflow nor underflow.
+func frameOf(fixed linalg.Matrix) warp.Frame {
+	return normalize.Measure(normalize.Bulk(normalize.Thin(fixed, 4096, 0))).Frame()
+}
+
+// target is a set to measure distances to, in some frame.
+type target struct {
+	*spatial.Tree
+	spacing float64 // the median distance from a point to the next distinct one
+	reach   float64 // a point within this distance has found a partner
+}
+
+func (j Judge) newTarget(ctx context.Context, frame warp.Frame, p linalg.Matrix, limit int) (target, error) {
+	tree, err := spatial.New(ctx, normalize.Into(frame, normalize.Thin(p, limit, 1)), leafSize, j.Threads)
+	if err != nil {
+		return target{}, err
+	}
+	t := target{Tree: tree, spacing: tree.Spacing()}
+	t.reach = max(3*j.Residual/frame.Scale, t.spacing/2, 1e-9)
+	if p.Rows > limit {
+		t.reach += 3 * t.spacing // the partner may not be in the sample
+	}
+	return t, nil
+}
+
+// Distortion returns the range of the Jacobian's determinant over the moving
+// points, and the share of them at which it is not positive.
+func (j Judge) Distortion(ctx context.Context, chain warp.Chain, moving linalg.Matrix) (low, high, folded float64, err error) {
+	// The change of units is left to the end, where it may overflow or underflow.
+	units := min(math.Pow(chain.To.Scale/chain.From.Scale, float64(moving.Cols)), math.MaxFloat64)
+	chain.To.Scale = chain.From.Scale
+	determinants, err := chain.Determinants(ctx, normalize.Thin(moving, j.Queries, 2), j.Threads)
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	for _, v := range determinants {
+		if v <= 0 {
+			folded++
+		}
+	}
+	inUnits := func(v float64) float64 { return max(-math.MaxFloat64, min(v*units, math.MaxFloat64)) }
+	return inUnits(slices.Min(determinants)), inUnits(slices.Max(determinants)), folded / float64(len(determinants)), nil
+}

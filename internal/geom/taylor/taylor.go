@@ -1,0 +1,95 @@
+// Package taylor evaluates a polynomial map and its Jacobian on tiles of
+// points, without allocating. Packages sam and warp share it, and so agree to
+// the bit.
+//
+// A tile holds n points axis by axis: coordinate k of point i is at k*n+i. The
+// count n is a multiple of kernel.Lanes, and a point's result depends neither
+// on n nor on its place.
+package taylor
+
+import (
+	"sync"
+
+	"github.com/acpd-go/acpd/internal/num/kernel"
+	"github.com/acpd-go/acpd/linalg"
+	"github.com/acpd-go/acpd/multiindex"
+)
+
+// TileSize is a number of points whose features stay in cache.
+const TileSize = 64
+
+// Polynomial is the map y ↦ Coef·φ(y). It never changes.
+type Polynomial struct {
+	*multiindex.Basis
+	Coef linalg.Matrix
+	// Row i*d+k holds the coefficients of ∂pᵢ/∂yₖ.
+	gradient func() linalg.Matrix
+}
+
+// New returns the polynomial of the given degree, with a row of coef for each
+// axis and a column for each term. It keeps coef.
+func New(degree int, coef linalg.Matrix) (*Polynomial, error) {
+	basis, err := multiindex.New(coef.Rows, degree)
+	if err != nil {
+		return nil, err
+	}
+	p := &Polynomial{Basis: basis, Coef: coef}
+	p.gradient = sync.OnceValue(p.differentiate)
+	return p, nil
+}
+
+func (p *Polynomial) differentiate() linalg.Matrix {
+	d := p.Dim()
+	gradient := linalg.NewMatrix(d*d, multiindex.Count(d, p.Degree()-1))
+	for i := range d {
+		for s, c := range p.Coef.Row(i) {
+			for k := range d {
+				if lower := p.Lower(s, k); lower >= 0 {
+					gradient.Set(i*d+k, lower, c)
+				}
+			}
+		}
+	}
+	return gradient
+}
+
+// Values sets the tile dst to the images of the n points whose FeatureRows are
+// given.
+func (p *Polynomial) Values(dst, features []float64, n int) { Product(dst, p.Coef, features, n) }
+
+// Jacobians is like Values, with ∂pᵢ/∂yₖ in row i*d+k of dst.
+func (p *Polynomial) Jacobians(dst, features []float64, n int) {
+	Product(dst, p.gradient(), features, n)
+}
+
+// Product sets dst to m times the first rows of a tile.
+func Product(dst []float64, m linalg.Matrix, tile []float64, n int) {
+	clear(dst[:m.Rows*n])
+	kernel.MulAdd(m.Rows, n, m.Cols, 1, m.Data, m.Cols, tile, n, dst, n)
+}
+
+// Padded returns the n of a tile for so many points.
+func Padded(count int) int { return (count + kernel.Lanes - 1) / kernel.Lanes * kernel.Lanes }
+
+// Load copies rows lo to hi of points into a tile, repeats the last as padding,
+// and returns n.
+func Load(tile []float64, points linalg.Matrix, lo, hi int) (n int) {
+	n, d := Padded(hi-lo), points.Cols
+	for k := range d {
+		row := tile[k*n:][:n]
+		for i := range row {
+			row[i] = points.Data[min(lo+i, hi-1)*d+k]
+		}
+	}
+	return n
+}
+
+// Store is the reverse of Load.
+func Store(points linalg.Matrix, lo, hi int, tile []float64) {
+	n, d := Padded(hi-lo), points.Cols
+	for k := range d {
+		for i, v := range tile[k*n:][:hi-lo] {
+			points.Data[(lo+i)*d+k] = v
+		}
+	}
+}

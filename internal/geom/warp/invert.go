@@ -1,0 +1,256 @@
+package warp
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/acpd-go/acpd/internal/geom/taylor"
+	"github.com/acpd-go/acpd/internal/num/kernel"
+	"github.com/acpd-go/acpd/linalg"
+)
+
+const (
+	seededAttempts = 4 // start from the nearest seeds in turn; later ones at random
+	maxAttempts    = 48
+	// A point is inverted if its image misses by under this share of the size
+	// of the fitted points' images.
+	tolerance  = 1e-9
+	gentleBend = 0.1 // of the seeds' spread
+)
+
+// Invert returns a preimage of each point, and the rows for which it found none.
+// Those get the point whose image came closest. Where the map folds, it looks
+// for a preimage among the fitted points first.
+func (c Chain) Invert(ctx context.Context, points linalg.Matrix, threads int) (linalg.Matrix, []int, error) {
+	guide := c.newGuide()
+	out, failed := linalg.NewMatrix(points.Rows, c.Dim()), make([]bool, points.Rows)
+	out, err := finished(out, c.tiles(ctx, points, threads, func(e *evaluator) func(lo, hi int) {
+		inverter := newInverter(e, guide)
+		return func(lo, hi int) {
+			n := c.To.load(inverter.tile, points, lo, hi)
+			inverter.run(ctx, failed[lo:hi], n)
+			c.From.store(out, lo, hi, inverter.tile)
+		}
+	}))
+	if err != nil {
+		return linalg.Matrix{}, nil, err
+	}
+	var rows []int
+	for i, bad := range failed {
+		if bad {
+			rows = append(rows, i)
+		}
+	}
+	return out, rows, nil
+}
+
+// A guide tells where to start the searches of a chain.
+type guide struct {
+	stages []Stage
+	// inverses holds the pseudo-inverse of each stage's linear part.
+	inverses []linalg.Matrix
+	// trail[k] is where the seeds are before stage k, and the last entry where
+	// they end up. It is empty up to the first stage that has seeds.
+	trail []linalg.Matrix
+	// gentle[k] says that stage k is near its linear part. That is then a safer
+	// guide than its Jacobian, which may be wild just off the data.
+	gentle []bool
+	size   float64
+}
+
+func (c Chain) newGuide() *guide {
+	d := c.Dim()
+	g := &guide{stages: c.Stages, trail: make([]linalg.Matrix, len(c.Stages)+1), size: 1}
+	e := newEvaluator(d, c.Stages)
+	for k, s := range c.Stages {
+		inverse, err := linalg.LeastSquares(s.linear(), linalg.Identity(d))
+		if err != nil {
+			inverse = linalg.NewMatrix(d, d) // too small to invert
+		}
+		g.inverses = append(g.inverses, inverse)
+		if g.trail[k].Rows == 0 && s.region != nil {
+			g.trail[k] = s.region.Seeds
+		}
+		seeds := g.trail[k]
+		g.trail[k+1] = linalg.NewMatrix(seeds.Rows, d)
+		for lo := 0; lo < seeds.Rows; lo += taylor.TileSize {
+			hi := min(seeds.Rows, lo+taylor.TileSize)
+			e.step(s, taylor.Load(e.points, seeds, lo, hi), nil)
+			taylor.Store(g.trail[k+1], lo, hi, e.points)
+		}
+		g.gentle = append(g.gentle, seeds.Rows > 0 && isGentle(seeds, g.trail[k+1], inverse))
+	}
+	if images := g.trail[len(c.Stages)]; images.Rows > 1 {
+		g.size = length(centered(images).Data) / math.Sqrt(float64(images.Rows))
+	}
+	return g
+}
+
+// isGentle reports whether a linear map nearly carries images back to points.
+func isGentle(points, images, inverse linalg.Matrix) bool {
+	before, misses := centered(points), centered(images).Mul(inverse.T())
+	kernel.Axpy(-1, before.Data, misses.Data)
+	return length(misses.Data) < gentleBend*length(before.Data)
+}
+
+// A job is the inversion of one point of a tile.
+type job struct {
+	search
+	goal     []float64 // the point to invert
+	seeds    []int     // the nearest to goal, as far as they have been needed
+	best     []float64
+	bestMiss float64
+}
+
+// An inverter inverts tiles of points. It holds the buffers of one goroutine.
+type inverter struct {
+	*solver
+	*guide
+	tile     []float64
+	jobs     [taylor.TileSize]job
+	open     []*job
+	searches []*search
+	random   rand.PCG
+}
+
+func newInverter(e *evaluator, g *guide) *inverter {
+	v := &inverter{solver: newSolver(e), guide: g, tile: newTile(e.dim)}
+	for i := range v.jobs {
+		j, m := &v.jobs[i], linalg.NewMatrix(5, e.dim)
+		j.target, j.point, j.step, j.goal, j.best = m.Row(0), m.Row(1), m.Row(2), m.Row(3), m.Row(4)
+	}
+	return v
+}
+
+// run inverts the first len(failed) points of the tile in place. It undoes the
+// stages one by one, since each bends far less than the chain, and then polishes
+// the answers on the whole chain.
+func (v *inverter) run(ctx context.Context, failed []bool, n int) {
+	jobs := v.jobs[:len(failed)]
+	for i := range jobs {
+		j := &jobs[i]
+		for k := range j.goal {
+			j.goal[k] = v.tile[k*n+i]
+		}
+		copy(j.best, j.goal)
+		j.seeds = j.seeds[:0]
+	}
+	for k := len(v.stages) - 1; k >= 0 && ctx.Err() == nil; k-- {
+		v.undo(k, jobs)
+	}
+	v.searches = v.searches[:0]
+	for i := range jobs {
+		j := &jobs[i]
+		copy(j.target, j.goal)
+		copy(j.point, j.best)
+		v.searches = append(v.searches, &j.search)
+	}
+	v.solve(v.stages, v.searches)
+	for i := range jobs {
+		failed[i] = !v.arrived(&jobs[i])
+		for k, y := range jobs[i].point {
+			v.tile[k*n+i] = y
+		}
+	}
+}
+
+func (v *inverter) arrived(j *job) bool { return j.miss <= tolerance*v.size+1e-13*length(j.target) }
+
+// undo replaces each job's best point by its preimage under one stage, or by the
+// closest that several attempts find.
+func (v *inverter) undo(stage int, jobs []job) {
+	v.open = v.open[:0]
+	for i := range jobs {
+		j := &jobs[i]
+		copy(j.target, j.best)
+		j.bestMiss = math.Inf(1)
+		v.open = append(v.open, j)
+	}
+	attempts := maxAttempts
+	if v.stages[stage].region == nil {
+		attempts = 1
+	}
+	for attempt := 0; attempt < attempts && len(v.open) > 0; attempt++ {
+		v.searches = v.searches[:0]
+		for _, j := range v.open {
+			if !v.startAtSeed(j, stage, attempt) {
+				v.guess(j, stage, attempt)
+			}
+			v.searches = append(v.searches, &j.search)
+		}
+		v.solve(v.stages[stage:stage+1], v.searches)
+		v.open = slices.DeleteFunc(v.open, func(j *job) bool {
+			if attempt == 0 || j.miss < j.bestMiss {
+				copy(j.best, j.point)
+				j.bestMiss = j.miss
+			}
+			return v.arrived(j)
+		})
+	}
+}
+
+// startAtSeed starts a job from its next nearest seed, if there is one to try.
+func (v *inverter) startAtSeed(j *job, stage, attempt int) bool {
+	if attempt >= seededAttempts || v.trail[stage].Rows == 0 || v.stages[stage].region == nil {
+		return false
+	}
+	if attempt == len(j.seeds) {
+		j.seeds = append(j.seeds, nearest(v.trail[len(v.stages)], j.goal, v.size, j.seeds))
+	}
+	if j.seeds[attempt] < 0 {
+		return false
+	}
+	copy(j.point, v.trail[stage].Row(j.seeds[attempt]))
+	if v.gentle[stage] {
+		v.shift(j, stage, v.trail[stage+1].Row(j.seeds[attempt]))
+	}
+	return true
+}
+
+// shift moves a job's point, which the stage carries to image, so that it would
+// reach the target if the stage were linear.
+func (v *inverter) shift(j *job, stage int, image []float64) {
+	for i := range j.point {
+		for k, factor := range v.inverses[stage].Row(i) {
+			j.point[i] += factor * (j.target[k] - image[k])
+		}
+	}
+}
+
+// guess starts a job by guessing the stage's bend at the answer, which its clamp
+// bounds, and undoing the linear part. The guess depends on the attempt alone.
+func (v *inverter) guess(j *job, stage, attempt int) {
+	s, bend := v.stages[stage], j.step
+	v.random.Seed(uint64(attempt), uint64(stage))
+	for k := range bend {
+		if s.region == nil {
+			bend[k] = s.poly.Coef.At(k, 0)
+			continue
+		}
+		c, share := s.region.Bend, 0.5
+		if attempt > 0 {
+			share = float64(v.random.Uint64()) / (1 << 64)
+		}
+		bend[k] = c.Low[k] - c.Fade[k]/2 + share*(c.High[k]-c.Low[k]+c.Fade[k])
+	}
+	clear(j.point)
+	v.shift(j, stage, bend)
+}
+
+// nearest returns the row of points that is closest to x, apart from skip, or
+// -1 if none is within reach.
+func nearest(points linalg.Matrix, x []float64, reach float64, skip []int) int {
+	best, least := -1, reach*reach
+	for i := range points.Rows {
+		var squared float64
+		for k, v := range points.Data[i*len(x):][:len(x)] {
+			squared += (v - x[k]) * (v - x[k])
+		}
+		if squared < least && !slices.Contains(skip, i) {
+			best, least = i, squared
+		}
+	}
+	return best
+}

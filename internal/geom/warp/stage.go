@@ -1,0 +1,103 @@
+// Package warp is the transform that a registration yields: a chain of
+// polynomial maps between two frames, each tamed outside the region that it was
+// fitted on. It applies, differentiates and inverts such a chain.
+package warp
+
+import (
+	"math"
+
+	"github.com/acpd-go/acpd/internal/geom/taylor"
+	"github.com/acpd-go/acpd/linalg"
+	"github.com/acpd-go/acpd/sam"
+)
+
+// A Clamp limits each axis softly. It is the identity from Low to High, and its
+// slope falls evenly to 0 over a further Fade.
+type Clamp struct{ Low, High, Fade []float64 }
+
+// at returns the clamp's value and slope on one axis.
+func (c Clamp) at(axis int, v float64) (value, slope float64) {
+	edge, fade := c.High[axis], c.Fade[axis]
+	if v < c.Low[axis] {
+		edge, fade = c.Low[axis], -fade
+	} else if v <= edge {
+		return v, 1
+	}
+	t := (v - edge) / fade
+	if t > 1 {
+		t = 1
+	}
+	return edge + fade*t*(1-t/2), 1 - t
+}
+
+// mark sets acts[i] for the points of a tile on which the clamp acts, and
+// reports whether there are any.
+func (c Clamp) mark(acts []bool, tile []float64, n int) (found bool) {
+	for k, low := range c.Low {
+		high := c.High[k]
+		for i, v := range tile[k*n:][:n] {
+			if !(v >= low && v <= high) {
+				acts[i], found = true, true
+			}
+		}
+	}
+	return found
+}
+
+// A Region continues a polynomial p beyond its data as
+//
+//	f(y) = Linear·y + Bend(p(u) − Linear·u), where u = Input(y).
+//
+// Input alone would not do: a box has empty corners, where p can be huge.
+type Region struct {
+	Linear      linalg.Matrix
+	Input, Bend Clamp
+	// Seeds are a few of the fitted points. They lead the inverse to the
+	// preimage that lies among the data, and may be absent.
+	Seeds linalg.Matrix
+}
+
+// A Stage is one map of a chain. It never changes.
+type Stage struct {
+	poly   *taylor.Polynomial
+	region *Region // nil for degrees 0 and 1
+}
+
+// Restore returns the stage with the given map and region, which it keeps.
+func Restore(m *sam.Map, region *Region) Stage {
+	poly, err := taylor.New(m.Degree(), m.Coefficients())
+	if err != nil {
+		panic(err) // m was built from the same values
+	}
+	return Stage{poly, region}
+}
+
+// Parts returns what the stage is made of, which the caller must not change.
+func (s Stage) Parts() (degree int, coef linalg.Matrix, region *Region) {
+	return s.poly.Degree(), s.poly.Coef, s.region
+}
+
+// linear returns the stage's Jacobian far away.
+func (s Stage) linear() linalg.Matrix {
+	if s.region != nil {
+		return s.region.Linear
+	}
+	d := s.poly.Dim()
+	m := linalg.NewMatrix(d, d)
+	for k := range d {
+		copy(m.Row(k), s.poly.Coef.Row(k)[1:])
+	}
+	return m
+}
+
+// size returns the longest side of the stage's region, or 1 without one.
+func (s Stage) size() float64 {
+	if s.region == nil {
+		return 1
+	}
+	var size float64
+	for k, low := range s.region.Input.Low {
+		size = math.Max(size, s.region.Input.High[k]-low)
+	}
+	return size
+}

@@ -56,3 +56,12 @@ func Bend(r *rand.Rand, dim int, amount float64) Warp {
 		}
 	}
 }
+
+// Then returns the warp that applies w and then next.
+func (w Warp) Then(next Warp) Warp {
+	return func(dst, y []float64) {
+		between := make([]float64, len(dst))
+		w(between, y)
+		next(dst, between)
+	}
+}

@@ -1,11 +1,15 @@
 package pointio
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/acpd-go/acpd/pointio/internal/scan"
+)
 
 // ReadAtMost is Read with a limit on rows that is low enough for a test to reach.
 func ReadAtMost(rows int, file string, format Format) error {
-	s := newSource(strings.NewReader(file), ReadOptions{})
-	s.maxRows = rows
-	_, err := s.read(format)
+	s := scan.NewSource(strings.NewReader(file), scan.Options{})
+	s.MaxRows = rows
+	_, err := read(s, format)
 	return err
 }

@@ -3,8 +3,17 @@ package pointio
 import (
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
+
+	"github.com/acpd-go/acpd/pointio/internal/emit"
+	"github.com/acpd-go/acpd/pointio/internal/format/obj"
+	"github.com/acpd-go/acpd/pointio/internal/format/off"
+	"github.com/acpd-go/acpd/pointio/internal/format/pcd"
+	"github.com/acpd-go/acpd/pointio/internal/format/ply"
+	"github.com/acpd-go/acpd/pointio/internal/format/stl"
+	"github.com/acpd-go/acpd/pointio/internal/format/table"
+	"github.com/acpd-go/acpd/pointio/internal/model"
+	"github.com/acpd-go/acpd/pointio/internal/scan"
 )
 
 // Format is a kind of file, named by its extension in lower case.
@@ -26,7 +35,45 @@ const (
 	STL Format = "stl"
 )
 
-const knownExtensions = ".csv, .tsv, .txt, .xyz, .pts, .asc, .ply, .pcd, .obj, .off or .stl"
+// codec reads and writes a format.
+type codec struct {
+	format Format
+	read   func(*scan.Source, *model.Contents) error
+	write  func(*emit.Plan) error
+	maxDim int
+}
+
+// codecs has a line for each format.
+var codecs = []codec{
+	{CSV, table.Read, table.Write, scan.MaxDim},
+	{TSV, table.Read, table.Write, scan.MaxDim},
+	{TXT, table.Read, table.Write, scan.MaxDim},
+	{XYZ, table.Read, table.Write, scan.MaxDim},
+	{PTS, table.Read, table.Write, scan.MaxDim},
+	{ASC, table.Read, table.Write, scan.MaxDim},
+	{PLY, ply.Read, ply.Write, 3},
+	{PCD, pcd.Read, pcd.Write, 3},
+	{OBJ, obj.Read, obj.Write, 3},
+	{OFF, off.Read, off.Write, 3},
+	{STL, stl.Read, stl.Write, 3},
+}
+
+func (f Format) codec() (codec, error) {
+	for _, c := range codecs {
+		if c.format == f {
+			return c, nil
+		}
+	}
+	return codec{}, fmt.Errorf("unknown format %q", string(f))
+}
+
+func knownExtensions() string {
+	var all []string
+	for _, c := range codecs {
+		all = append(all, "."+string(c.format))
+	}
+	return strings.Join(all[:len(all)-1], ", ") + " or " + all[len(all)-1]
+}
 
 // FormatOf returns the format that a path's extension names, in any case.
 // The path "-", for standard input or output, is CSV.
@@ -35,24 +82,22 @@ func FormatOf(path string) (Format, error) {
 		return CSV, nil
 	}
 	ext := filepath.Ext(path)
-	if f := Format(strings.ToLower(strings.TrimPrefix(ext, "."))); f.known() {
-		return f, nil
+	for _, c := range codecs {
+		if strings.HasSuffix(strings.ToLower(path), "."+string(c.format)) {
+			return c.format, nil
+		}
 	}
 	if ext == "" {
-		return "", fmt.Errorf("%s: no extension to tell the format by; use %s", path, knownExtensions)
+		return "", fmt.Errorf("%s: no extension to tell the format by; use %s", path, knownExtensions())
 	}
-	return "", fmt.Errorf("%s: unknown extension %q; use %s", path, ext, knownExtensions)
+	return "", fmt.Errorf("%s: unknown extension %q; use %s", path, ext, knownExtensions())
 }
 
-func (f Format) known() bool {
-	return f.isTable() || slices.Contains([]Format{PLY, PCD, OBJ, OFF, STL}, f)
-}
+// ErrColumns is wrapped by errors that a different [ReadOptions.Columns] would
+// cure: a malformed choice, a column that is not there, or an ambiguous table.
+var ErrColumns = table.ErrColumns
 
-func (f Format) isTable() bool {
-	return f == CSV || f == TSV || f == TXT || f.leadsWithCoords()
-}
-
-// leadsWithCoords reports whether a table of this format starts with x, y and z by custom.
-func (f Format) leadsWithCoords() bool {
-	return f == XYZ || f == PTS || f == ASC
+// CheckColumns reports whether columns is well formed as a [ReadOptions.Columns].
+func CheckColumns(columns string) error {
+	return table.CheckColumns(columns)
 }

@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+
+	"github.com/acpd-go/acpd/pointio/internal/model"
+	"github.com/acpd-go/acpd/pointio/internal/scan"
 )
 
 // ReadOptions are the settings of [Read]. The zero value works.
@@ -21,48 +24,38 @@ type ReadOptions struct {
 
 // Read reads a whole file of the given format. A file with no points is an error.
 func Read(r io.Reader, format Format, opts ReadOptions) (*Cloud, error) {
-	return newSource(r, opts).read(format)
+	return read(scan.NewSource(r, scan.Options(opts)), format)
 }
 
-func (s *source) read(format Format) (*Cloud, error) {
+func read(s *scan.Source, format Format) (*Cloud, error) {
 	name := cmp.Or(s.Name, "input")
-	c := &Cloud{format: format, points: element{name: "vertex"}}
-	err := s.readInto(c)
-	if s.err != nil {
-		err = s.err // the reader saw only an early end
+	cloud := &Cloud{all: model.Contents{Format: string(format), Points: model.Element{Name: "vertex"}}}
+	c := &cloud.all
+	err := readInto(s, c)
+	if s.Err != nil {
+		err = s.Err // the reader saw only an early end
 	}
-	if err == nil && len(c.coords) == 0 {
-		err = errNoPoints
+	if err == nil && len(c.Coords) == 0 {
+		err = scan.ErrNoPoints
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	c.points.rows = len(c.coords) / c.dim
-	c.findNormals(&c.points, nil)
-	for _, warning := range s.warnings {
-		c.warnings = append(c.warnings, name+": "+warning)
+	c.Points.Rows = len(c.Coords) / c.Dim
+	c.FindNormals(&c.Points, nil)
+	for _, warning := range s.Warnings {
+		cloud.warnings = append(cloud.warnings, name+": "+warning)
 	}
-	return c, nil
+	return cloud, nil
 }
 
-func (s *source) readInto(c *Cloud) error {
-	if !c.format.known() {
-		return fmt.Errorf("unknown format %q", string(c.format))
+func readInto(s *scan.Source, c *model.Contents) error {
+	codec, err := Format(c.Format).codec()
+	if err != nil {
+		return err
 	}
-	if len(s.peek(1)) == 0 {
-		return fmt.Errorf("%w: the file is empty", errNoPoints)
+	if len(s.Peek(1)) == 0 {
+		return fmt.Errorf("%w: the file is empty", scan.ErrNoPoints)
 	}
-	switch c.format {
-	case PLY:
-		return readPLY(s, c)
-	case PCD:
-		return readPCD(s, c)
-	case OBJ:
-		return readOBJ(s, c)
-	case OFF:
-		return readOFF(s, c)
-	case STL:
-		return readSTL(s, c)
-	}
-	return readTable(s, c)
+	return codec.read(s, c)
 }

@@ -1,0 +1,25 @@
+package table
+
+// The extensions that have customs of their own.
+const (
+	csv = "csv"
+	tsv = "tsv"
+	xyz = "xyz"
+	pts = "pts"
+	asc = "asc"
+)
+
+// leadsWithCoords reports whether a table of this format starts with x, y and z by custom.
+func leadsWithCoords(f string) bool {
+	return f == xyz || f == pts || f == asc
+}
+
+func separatorOf(f string) separator {
+	switch f {
+	case csv:
+		return ','
+	case tsv:
+		return '\t'
+	}
+	return blanks
+}

@@ -7,8 +7,10 @@ import (
 
 	"github.com/acpd-go/acpd/internal/fit/auto"
 	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/global"
 	"github.com/acpd-go/acpd/internal/fit/paper"
 	"github.com/acpd-go/acpd/internal/fit/refit"
+	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/internal/geom/pose"
 	"github.com/acpd-go/acpd/internal/geom/warp"
@@ -28,12 +30,12 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 		return nil, err
 	}
 
-	x, y, run := fixed.matrix(), moving.matrix(), c.runPaper
+	run := c.runPaper
 	if c.method == MethodAuto {
-		x, y, run = normalize.Bulk(x), normalize.Bulk(y), c.runAuto
+		run = c.runAuto
 	}
-	frames := Transform{chain: c.frames(x, y), threads: c.threads}
-	best, stop, err := run(ctx, x, y, frames)
+	frames := Transform{chain: warp.Chain{Kind: c.model.String()}, threads: c.threads}
+	best, stop, err := run(ctx, fixed.matrix(), moving.matrix(), &frames)
 	if err != nil {
 		return nil, err
 	}
@@ -51,25 +53,22 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 	return r, nil
 }
 
-// frames returns a chain that only normalises and maps back.
-func (c config) frames(x, y linalg.Matrix) warp.Chain {
-	chain := warp.Chain{Kind: c.model.String()}
-	switch {
-	// MethodAuto always works in each set's own frame. A joint one is its start.
-	case c.normalization == NormalizeEach || c.method == MethodAuto:
-		chain.To, chain.From = normalize.Each(normalize.Measure(x), normalize.Measure(y), c.model == ModelRigid)
-	case c.normalization == NormalizeNone:
-		chain.To = warp.Frame{Center: make([]float64, x.Cols), Scale: 1}
-		chain.From = chain.To
+// paperFrames returns the frames in which MethodPaper works.
+func (c config) paperFrames(x, y linalg.Matrix) (to, from warp.Frame) {
+	switch c.normalization {
+	case NormalizeEach:
+		return normalize.Each(normalize.Measure(x), normalize.Measure(y), c.model == ModelRigid)
+	case NormalizeNone:
+		to = warp.Frame{Center: make([]float64, x.Cols), Scale: 1}
 	default:
-		chain.To = normalize.Joint(normalize.Measure(x), normalize.Measure(y))
-		chain.From = chain.To
+		to = normalize.Joint(normalize.Measure(x), normalize.Measure(y))
 	}
-	return chain
+	return to, to
 }
 
-func (c config) runPaper(ctx context.Context, x, y linalg.Matrix, frames Transform) (em.State, em.Stop, error) {
-	settings := c.settings(em.Config{Iterations: 55, Outliers: 0.1, Tolerance: 1e-5}, frames)
+func (c config) runPaper(ctx context.Context, x, y linalg.Matrix, frames *Transform) (em.State, em.Stop, error) {
+	frames.chain.To, frames.chain.From = c.paperFrames(x, y)
+	settings := c.settings(em.Config{Iterations: 55, Outliers: 0.1, Tolerance: 1e-5}, *frames)
 	fit := paper.MStep(sam.Fit)
 	if c.model == ModelRigid || c.model == ModelSimilarity {
 		fit = pose.MStep(c.model == ModelSimilarity)
@@ -78,21 +77,23 @@ func (c config) runPaper(ctx context.Context, x, y linalg.Matrix, frames Transfo
 	return paper.Run(ctx, x, y, fit, paper.Continuation(settings.MaxDegree, settings.Iterations), settings)
 }
 
-func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames Transform) (em.State, em.Stop, error) {
-	p := auto.Problem{
-		Fixed: x, Moving: y, To: frames.chain.To, From: frames.chain.From,
-		InPlace: c.normalization != NormalizeEach, AnyRotation: c.anyRotation,
+func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transform) (em.State, em.Stop, error) {
+	fixed, moving := sets.Input{Points: x}, sets.Input{Points: y}
+	if c.landmarks != nil {
+		fixed.Landmarks, moving.Landmarks = c.landmarks.fixed.matrix(), c.landmarks.moving.matrix()
 	}
+	p := sets.Prepare(fixed, moving, c.model == ModelRigid)
+	frames.chain.To, frames.chain.From = p.Fixed.Frame, p.Moving.Frame
+	settings := auto.Config{InPlace: c.normalization != NormalizeEach}
+	settings.Config.Config = c.settings(em.Config{Iterations: math.MaxInt, Outliers: global.Choose, Tolerance: 1e-7}, *frames)
+	settings.AnyRotation = c.anyRotation
 	switch c.model {
 	case ModelSimilarity:
-		p.Freedom = refit.Similar
+		settings.Freedom = refit.Similar
 	case ModelRigid:
-		p.Freedom = refit.Rigid
+		settings.Freedom = refit.Rigid
 	}
-	if c.landmarks != nil {
-		p.FixedLandmarks, p.MovingLandmarks = c.landmarks.fixed.matrix(), c.landmarks.moving.matrix()
-	}
-	return auto.Run(ctx, p, c.settings(em.Config{Iterations: math.MaxInt, Outliers: auto.Choose, Tolerance: 1e-7}, frames))
+	return auto.Run(ctx, p, settings)
 }
 
 // settings lays the options over a method's defaults.

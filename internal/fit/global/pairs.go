@@ -1,4 +1,4 @@
-package auto
+package global
 
 import (
 	"context"

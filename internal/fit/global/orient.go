@@ -1,4 +1,4 @@
-package auto
+package global
 
 import (
 	"context"
@@ -14,7 +14,7 @@ const keptTurns = 4
 
 // searchOrientations makes a short, rough run from each of many turns, and
 // returns the few distinct poses that came out best.
-func (r *run) searchOrientations(ctx context.Context) ([]start, error) {
+func (r *run) searchOrientations(ctx context.Context) ([]origin, error) {
 	fixedAxes, err := principalAxes(r.levels[rough].x.Points)
 	if err != nil {
 		return nil, err
@@ -35,11 +35,11 @@ func (r *run) searchOrientations(ctx context.Context) ([]start, error) {
 			return nil, err
 		}
 		tried = append(tried, c)
-		r.leader = slices.MinFunc(tried, byScore)
+		r.journal.Lead(r.fit(slices.MinFunc(tried, byScore)))
 	}
 	slices.SortStableFunc(tried, byScore)
 
-	var starts []start
+	var starts []origin
 	var kept []linalg.Matrix
 	for _, c := range tried {
 		p, err := pose.Nearest(c.f.Coefficients(), false)

@@ -1,4 +1,4 @@
-package auto
+package global
 
 // sym is a symmetric 3×3 matrix, as xx, yx, yy, zx, zy, zz. In the plane the
 // last three are zero, and the first three are again a packed lower triangle.

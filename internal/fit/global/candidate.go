@@ -1,4 +1,4 @@
-package auto
+package global
 
 import (
 	"context"
@@ -26,10 +26,11 @@ type priors struct{ stretch, bend, twist float64 }
 
 // candidate is a snapshot of one attempt. Copies share nothing that changes.
 type candidate struct {
-	id, iteration int
-	start         start
-	f             *sam.Map
-	residual      float64 // √(dσ²)
+	of        *em.Candidate
+	iteration int
+	start     origin
+	f         *sam.Map
+	residual  float64 // √(dσ²)
 
 	score    float64 // lower is better
 	isotropy float64 // see slider
@@ -39,18 +40,21 @@ type candidate struct {
 
 func byScore(a, b candidate) int { return int(math.Copysign(1, a.score-b.score)) }
 
-func (r *run) newCandidate(s start) candidate {
-	r.iterations = append(r.iterations, 0)
-	return candidate{id: len(r.iterations) - 1, start: s, f: s.f, residual: s.residual}
+func (r *run) newCandidate(s origin) candidate {
+	return candidate{of: new(em.Candidate), start: s, f: s.f, residual: s.residual}
 }
 
-func (r *run) state(c candidate) em.State {
-	axes, moving := r.axes, r.moving // a State outlives the run
-	return em.State{
-		Candidate: c.id, Iteration: c.iteration, Degree: c.f.Degree(), Residual: c.residual,
-		Stages: func() []warp.Stage {
-			return []warp.Stage{turnStage(axes), warp.NewStage(c.f, moving)}
+func (r *run) fit(c candidate) em.Fit {
+	axes, moving := r.axes, r.moving // a Fit outlives the run
+	return em.Fit{
+		State: em.State{
+			Iteration: c.iteration, Degree: c.f.Degree(), Residual: c.residual,
+			Stages: func() []warp.Stage {
+				return []warp.Stage{turnStage(axes), warp.NewStage(c.f, moving)}
+			},
 		},
+		Of: c.of, Locked: c.locked, Complete: c.complete,
+		Move: func(points linalg.Matrix) (linalg.Matrix, error) { return c.f.Apply(points.Mul(axes)) },
 	}
 }
 
@@ -104,20 +108,13 @@ func (r *run) climb(ctx context.Context, c candidate, s stepper, pairs, top int,
 	}
 }
 
-func (r *run) finished(c candidate) bool {
-	return r.iterations[c.id] >= r.config.Iterations || c.iteration > 0 && c.residual < r.config.Tolerance
-}
+func (r *run) finished(c candidate) bool { return r.config.Finished(r.fit(c)) }
 
 func (r *run) observe(c *candidate) error {
-	r.iterations[c.id]++
-	c.iteration = r.iterations[c.id]
-	if r.config.Observe(r.state(*c)) {
-		return nil
-	}
-	if r.leader.f == nil || r.leader.id == c.id {
-		r.leader = *c
-	}
-	return errStopped
+	fit := r.fit(*c)
+	err := r.journal.Record(&fit)
+	c.iteration = fit.Iteration
+	return err
 }
 
 // termShare is S/M. Fitting S terms to M points of pure noise lowers the
@@ -141,7 +138,7 @@ func (r *run) refit(ctx context.Context, c candidate, data refit.Pull, probes *r
 	strength := variance * max(1, fewPoints/float64(r.levels[len(r.levels)-1].smaller()))
 	weights := [3]float64{strength * p.stretch, strength * p.bend, strength * p.twist}
 	pulls := []refit.Pull{data}
-	if r.FixedLandmarks.Rows > 0 {
+	if r.Fixed.Landmarks.Rows > 0 {
 		guide, err := r.landmarkPull(c.f, variance)
 		if err != nil {
 			return nil, err

@@ -1,12 +1,11 @@
-package auto
+package global
 
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/acpd-go/acpd/internal/fit/refit"
-	"github.com/acpd-go/acpd/internal/geom/normalize"
+	"github.com/acpd-go/acpd/internal/fit/start"
 	"github.com/acpd-go/acpd/internal/geom/pose"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/linalg"
@@ -19,47 +18,33 @@ const (
 	landmarkAccuracy = 0.02 // in radii
 )
 
-// start is where candidates set out from.
-type start struct {
+// origin is where candidates set out from.
+type origin struct {
 	f        *sam.Map
 	scale    float64 // the rigidity prior holds the map to this
 	residual float64
 }
 
 // starts returns one start, or the most promising of many orientations.
-func (r *run) starts(ctx context.Context) ([]start, error) {
+func (r *run) starts(ctx context.Context, from start.Start) ([]origin, error) {
 	if _, err := r.level(ctx, rough); err != nil {
 		return nil, err
 	}
-	if r.AnyRotation && !r.trivial() {
+	if r.config.AnyRotation && r.Fixed.Landmarks.Rows < r.axes.Rows && !r.trivial() {
 		return r.searchOrientations(ctx)
 	}
-	p := pose.Identity(r.axes.Rows)
-	p.Rotation = r.axes
-	inPlace := false
-	if r.InPlace && !r.trivial() {
-		const limit = 1e3 // sets further apart, or more unlike in size, are not in place at all
-		scale := r.From.Scale / r.To.Scale
-		shift := normalize.Into(r.To, linalg.Matrix{Rows: 1, Cols: r.axes.Rows, Data: r.From.Center}).Data
-		if inPlace = max(scale, 1/scale, slices.Max(shift), -slices.Min(shift)) < limit; inPlace {
-			p.Scale, p.Shift = scale, shift
-		}
+	p := from.Pose
+	if r.trivial() && r.Fixed.Landmarks.Rows == 0 {
+		p = pose.Identity(r.axes.Rows)
 	}
-	s, err := r.startAt(ctx, p, inPlace)
-	return []start{s}, err
+	p.Rotation = p.Rotation.Mul(r.axes)
+	s, err := r.startAt(ctx, p, from.Trusted)
+	return []origin{s}, err
 }
 
-// startAt starts from a pose, as far as the landmarks leave it open. From a
-// trusted pose, σ starts small enough to keep it.
-func (r *run) startAt(ctx context.Context, p pose.Pose, trusted bool) (_ start, err error) {
-	if n := r.FixedLandmarks.Rows; n > 0 {
-		y, x := r.landmarks()
-		if p, err = pose.Fit(y, x, ones(n), r.Freedom != refit.Rigid && n > 2, p); err != nil {
-			return start{}, err
-		}
-		trusted = trusted || n >= y.Cols
-	}
-	s := start{scale: p.Scale}
+// startAt starts from a pose. From a trusted one, σ starts small enough to keep it.
+func (r *run) startAt(ctx context.Context, p pose.Pose, trusted bool) (_ origin, err error) {
+	s := origin{scale: p.Scale}
 	if s.f, err = sam.New(1, p.Coefficients()); err != nil || r.trivial() {
 		return s, err
 	}
@@ -76,7 +61,7 @@ func (r *run) startAt(ctx context.Context, p pose.Pose, trusted bool) (_ start, 
 
 // landmarks returns the moving and the fixed ones, in the pyramid's coordinates.
 func (r *run) landmarks() (y, x linalg.Matrix) {
-	return normalize.Into(r.From, r.MovingLandmarks).Mul(r.axes), normalize.Into(r.To, r.FixedLandmarks)
+	return r.Moving.Landmarks.Mul(r.axes), r.Fixed.Landmarks
 }
 
 // landmarkPull weighs the landmarks as much as all the data until σ falls to

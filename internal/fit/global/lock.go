@@ -1,4 +1,4 @@
-package auto
+package global
 
 import (
 	"context"
@@ -71,7 +71,7 @@ func (r *run) newLocker(ctx context.Context) (*locker, error) {
 	if l := r.levels[len(r.levels)-1]; l.whole() && l.y.Points.Rows <= cellCounts[fine] {
 		return &locker{run: r, fixed: l.x.Tree, y: l.y.Points, probes: l.probes}, nil
 	}
-	fixed, err := spatial.New(ctx, normalize.Into(r.To, r.Fixed), 4*leafSize, r.threads)
+	fixed, err := spatial.New(ctx, normalize.Into(r.Fixed.Frame, r.Fixed.All), 4*leafSize, r.threads)
 	if err != nil {
 		return nil, err
 	}

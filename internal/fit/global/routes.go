@@ -1,4 +1,4 @@
-package auto
+package global
 
 import (
 	"context"
@@ -25,7 +25,7 @@ const noisyIsotropy = 0.5
 
 // followShape finds the pose and a gentle bend from each start, for either set
 // being partial, and returns the best.
-func (r *run) followShape(ctx context.Context, starts []start) (candidate, error) {
+func (r *run) followShape(ctx context.Context, starts []origin) (candidate, error) {
 	var tried []candidate
 	var reached places
 	for _, s := range starts {
@@ -47,10 +47,10 @@ func (r *run) followShape(ctx context.Context, starts []start) (candidate, error
 				return c, err
 			}
 			tried = append(tried, c)
-			r.leader = slices.MinFunc(tried, byScore)
+			r.journal.Lead(r.fit(slices.MinFunc(tried, byScore)))
 		}
 	}
-	return r.leader, nil
+	return slices.MinFunc(tried, byScore), nil
 }
 
 // places lists where earlier candidates took some points.
@@ -90,7 +90,7 @@ func (r *run) refineShape(ctx context.Context, c candidate) (_ candidate, err er
 
 // followMass transports the moving set's mass onto the fixed set's, for both
 // being whole and alike in density.
-func (r *run) followMass(ctx context.Context, s start) (candidate, error) {
+func (r *run) followMass(ctx context.Context, s origin) (candidate, error) {
 	c, err := r.anneal(ctx, r.newCandidate(s), bothWhole, coarse, coarseDegree)
 	if err != nil {
 		return c, err

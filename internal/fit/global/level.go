@@ -1,4 +1,4 @@
-package auto
+package global
 
 import (
 	"context"
@@ -7,7 +7,7 @@ import (
 
 	"github.com/acpd-go/acpd/cpd"
 	"github.com/acpd-go/acpd/internal/fit/refit"
-	"github.com/acpd-go/acpd/internal/geom/normalize"
+	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
@@ -28,9 +28,8 @@ const (
 var cellCounts = [...]int{rough: 160, coarse: 500, medium: 2600, fine: 8000, finest: 24000}
 
 const (
-	poolSize  = 1 << 17 // cells are cut from at most this many points of a set
-	maxProbes = 600     // points at which the priors look at the map
-	leastSide = 0.2     // of the box that clutter fills
+	maxProbes = 600 // points at which the priors look at the map
+	leastSide = 0.2 // of the box that clutter fills
 	leafSize  = 8
 )
 
@@ -65,9 +64,8 @@ type summary struct {
 	patches       []sym     // the shape of the set round each cell, when first needed
 }
 
-func newPyramid(ctx context.Context, in Problem, threads int) (*pyramid, error) {
-	x := normalize.Into(in.To, normalize.Thin(in.Fixed, poolSize, 1))
-	y := normalize.Into(in.From, normalize.Thin(in.Moving, poolSize, 2))
+func newPyramid(ctx context.Context, in sets.Pair, threads int) (*pyramid, error) {
+	x, y := in.Fixed.Pool.Clone(), in.Moving.Pool.Clone()
 	fixedAxes, err := principalAxes(x)
 	if err != nil {
 		return nil, err

@@ -1,11 +1,6 @@
 package acpd
 
-import (
-	"fmt"
-	"math"
-	"slices"
-	"strings"
-)
+import "fmt"
 
 // Method is a registration algorithm.
 type Method int
@@ -34,8 +29,8 @@ const (
 type Normalization int
 
 const (
-	// NormalizeEach, the default, gives each set zero mean and unit RMS radius.
-	// Under ModelRigid the sets share one scale.
+	// NormalizeEach gives each set zero mean and unit RMS radius. Under
+	// ModelRigid the sets share one scale. It is MethodPaper's default.
 	NormalizeEach Normalization = iota
 	// NormalizeJoint uses one shift and scale for both, for sets that already
 	// lie roughly in place.
@@ -45,7 +40,20 @@ const (
 	NormalizeNone
 )
 
+// Local says whether Taylor patches follow the global map. They let limbs swing
+// and dents form, in two and three dimensions.
+type Local int
+
+const (
+	// LocalAuto, the default, keeps patches where the data supports them. It
+	// means LocalOff beside [WithMaxDegree], a linear model or MethodPaper.
+	LocalAuto Local = iota
+	LocalOn         // keep them even where they may only fit noise
+	LocalOff        // fit one Taylor map
+)
+
 var (
+	localNames         = []string{"auto", "on", "off"}
 	methodNames        = []string{"auto", "paper"}
 	modelNames         = []string{"nonrigid", "affine", "similarity", "rigid"}
 	normalizationNames = []string{"each", "joint", "none"}
@@ -59,6 +67,9 @@ func (m Model) String() string { return nameOf(modelNames, int(m)) }
 
 // String returns the name that the command's -normalize flag takes.
 func (n Normalization) String() string { return nameOf(normalizationNames, int(n)) }
+
+// String returns the name that the command's -local flag takes.
+func (l Local) String() string { return nameOf(localNames, int(l)) }
 
 func nameOf(names []string, i int) string {
 	if i < 0 || i >= len(names) {
@@ -76,12 +87,22 @@ func WithMethod(m Method) Option { return func(c *config) { c.method = m } }
 // WithModel chooses the family of maps.
 func WithModel(m Model) Option { return func(c *config) { c.model = m } }
 
-// WithNormalization chooses how the sets are normalised.
-func WithNormalization(n Normalization) Option { return func(c *config) { c.normalization = n } }
+// WithNormalization chooses how the sets are normalised, and so the start.
+// Without it, MethodAuto searches for the pose in two and three dimensions.
+func WithNormalization(n Normalization) Option {
+	return func(c *config) { c.normalization, c.startNamed = n, true }
+}
 
 // WithMaxDegree caps the degree of each Taylor map, from 1 to 20. The default is
 // 10. A map has at most 2,000 terms, so in high dimensions the degree stops short.
-func WithMaxDegree(q int) Option { return func(c *config) { c.maxDegree = q } }
+func WithMaxDegree(q int) Option { return func(c *config) { c.maxDegree, c.degreeNamed = q, true } }
+
+// WithLocal chooses whether Taylor patches follow the global map.
+func WithLocal(l Local) Option { return func(c *config) { c.local = l } }
+
+// WithStiffness multiplies every prior by s, from 1e-6 to 1e6. Over the default
+// of 1 the map is smoother, and under it closer to the data. It needs MethodAuto.
+func WithStiffness(s float64) Option { return func(c *config) { c.stiffness = s } }
 
 // WithIterations sets the number of iterations, at least 1. MethodPaper spreads
 // its degrees over them, 55 by default. For MethodAuto it is a ceiling for each
@@ -102,106 +123,55 @@ func WithThreads(n int) Option { return func(c *config) { c.threads = n } }
 
 // WithLandmarks gives known pairs, each in its own set's units: row i of moving
 // belongs at row i of fixed. They set the starting pose, whatever the rotation,
-// and then guide the fit. They need MethodAuto.
+// and then guide the fit. One or two that the sets contradict are set aside, and
+// named in [Report.SuspectLandmarks]. They need MethodAuto.
 func WithLandmarks(fixed, moving Points) Option {
 	return func(c *config) { c.landmarks = &landmarks{fixed, moving} }
 }
 
-// WithAnyRotation searches over starting orientations, for sets in unrelated
-// frames. It needs MethodAuto and at most three dimensions.
+// WithAnyRotation searches over starting orientations, as MethodAuto does
+// anyway unless [WithNormalization] names the start. It needs MethodAuto and at
+// most three dimensions.
 func WithAnyRotation() Option { return func(c *config) { c.anyRotation = true } }
+
+// WithMirror also tries the moving set's mirror image, as for a left bone and a
+// right one. [Report.Mirrored] says if that won. It needs MethodAuto.
+func WithMirror() Option { return func(c *config) { c.mirror = true } }
+
+// WithTriangles gives the sets' faces, as rows from 0. Either list may be nil.
+// They tell MethodAuto which points are neighbours along the shape, and how much
+// area each stands for. They are ignored by MethodPaper and outside two and
+// three dimensions.
+func WithTriangles(fixed, moving [][3]int) Option {
+	return func(c *config) { c.triangles = [2][][3]int{fixed, moving} }
+}
+
+// WithWeights says how much each point counts beside the others of its set.
+// Either list may be nil. A point of weight 0 is carried along and has no say.
+// Weights need MethodAuto.
+func WithWeights(fixed, moving []float64) Option {
+	return func(c *config) { c.weights = [2][]float64{fixed, moving} }
+}
+
+// WithFeatures gives each point up to 32 values that its partner should share,
+// such as a colour or an intensity, in the same units for both sets. They are
+// scaled from the data. Give labels as one column of 0 and 1 for each. Features
+// need MethodAuto.
+func WithFeatures(fixed, moving Points) Option {
+	return func(c *config) { c.features = &[2]Points{fixed, moving} }
+}
+
+// WithRAS says which sets, with their landmarks, are in the anatomical frame RAS
+// and not LPS, in which x and y have the other sign. Each set keeps its own
+// numbers. The pose as given is that after the change of frame, and
+// [Transform.RAS] remembers the two.
+func WithRAS(fixed, moving bool) Option {
+	return func(c *config) { c.fixedRAS, c.movingRAS = fixed, moving }
+}
 
 // WithObserver calls observe after each iteration, one call at a time and in an
 // order that does not depend on threads. If it returns false, the run ends with
 // the best state so far.
 func WithObserver(observe func(Iteration) bool) Option {
 	return func(c *config) { c.observe = observe }
-}
-
-type landmarks struct{ fixed, moving Points }
-
-// config holds the options. A nil pointer leaves a setting to the method.
-type config struct {
-	method              Method
-	model               Model
-	normalization       Normalization
-	maxDegree, threads  int
-	iterations          *int
-	outliers, tolerance *float64
-	landmarks           *landmarks
-	anyRotation         bool
-	observe             func(Iteration) bool
-}
-
-const maxDegree = 20
-
-// CheckOptions returns the error that [Register] would for options that are
-// wrong whatever the points, so that a program can refuse them before it loads any.
-func CheckOptions(options ...Option) error {
-	_, err := newConfig(options)
-	return err
-}
-
-func newConfig(options []Option) (config, error) {
-	c := config{maxDegree: 10}
-	for _, option := range options {
-		if option != nil {
-			option(&c)
-		}
-	}
-	if problem := c.problem(); problem != "" {
-		return c, fmt.Errorf("%w: %s", ErrOption, problem)
-	}
-	return c, nil
-}
-
-func (c config) problem() string {
-	switch {
-	case !slices.Contains(methodNames, c.method.String()):
-		return "the method is not one of " + strings.Join(methodNames, ", ")
-	case !slices.Contains(modelNames, c.model.String()):
-		return "the model is not one of " + strings.Join(modelNames, ", ")
-	case !slices.Contains(normalizationNames, c.normalization.String()):
-		return "the normalization is not one of " + strings.Join(normalizationNames, ", ")
-	case c.maxDegree < 1 || c.maxDegree > maxDegree:
-		return fmt.Sprintf("max-degree %d is not from 1 to %d", c.maxDegree, maxDegree)
-	case c.iterations != nil && *c.iterations < 1:
-		return fmt.Sprintf("iterations %d is not at least 1", *c.iterations)
-	case c.outliers != nil && !(*c.outliers >= 0 && *c.outliers < 1):
-		return fmt.Sprintf("outliers %g is not at least 0 and under 1", *c.outliers)
-	case c.tolerance != nil && !(*c.tolerance >= 0 && *c.tolerance <= math.MaxFloat64):
-		return fmt.Sprintf("tolerance %g is negative or not finite", *c.tolerance)
-	case c.threads < 0:
-		return fmt.Sprintf("threads %d is negative", c.threads)
-	case c.method == MethodPaper && (c.landmarks != nil || c.anyRotation):
-		return "landmarks and any-rotation need the method auto: the paper's has neither"
-	}
-	return ""
-}
-
-// checkInput accepts sets that can be registered with these options.
-func (c config) checkInput(fixed, moving Points) error {
-	limit := 1e300 // differences stay finite
-	if c.method == MethodPaper && c.normalization == NormalizeNone {
-		limit = 1e100 // and so do their squares
-	}
-	if err := checkPair("set", fixed, moving, limit); err != nil {
-		return err
-	}
-	if c.anyRotation && fixed.Dim > 3 {
-		return fmt.Errorf("%w: any-rotation works in up to 3 dimensions, and the sets have %d", ErrOption, fixed.Dim)
-	}
-	l := c.landmarks
-	if l == nil {
-		return nil
-	}
-	switch err := checkPair("landmarks", l.fixed, l.moving, limit); {
-	case err != nil:
-		return err
-	case l.fixed.Dim != fixed.Dim:
-		return fmt.Errorf("%w: the landmarks have dimension %d and the sets %d", ErrInput, l.fixed.Dim, fixed.Dim)
-	case l.fixed.Len() != l.moving.Len():
-		return fmt.Errorf("%w: %d fixed landmarks but %d moving ones; they must pair up row by row", ErrInput, l.fixed.Len(), l.moving.Len())
-	}
-	return nil
 }

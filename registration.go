@@ -118,7 +118,7 @@ func (c config) settings(s em.Config, frames Transform) em.Config {
 // iteration describes a state reached in t's frames.
 func (t Transform) iteration(s em.State) Iteration {
 	return Iteration{
-		Candidate: s.Candidate, Number: s.Iteration, Degree: s.Degree,
+		Candidate: s.Candidate, Number: s.Iteration, Degree: s.Degree, Patches: s.Patches,
 		Residual: s.Residual * t.chain.To.Scale,
 		stages:   s.Stages, frames: t,
 	}

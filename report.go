@@ -8,32 +8,32 @@ import (
 	"github.com/acpd-go/acpd/internal/fit/verdict"
 )
 
-// Match is the likeliest partner of one moving point.
-type Match struct {
-	Fixed    int     // the row of the fixed point nearest to the registered point
-	Distance float64 // between the two, in the fixed set's units
-	// Confidence, from 0 to 1, is the probability of this partner against the
-	// other fixed points nearby and against there being none.
-	Confidence float64
-}
+// Verdict says whether a fit can be trusted. It judges the fit, not how much of
+// the sets overlap.
+type Verdict string
 
-// Matches returns one Match for each moving row.
-func (r *Result) Matches(ctx context.Context) ([]Match, error) {
-	if err := r.check(); err != nil {
-		return nil, err
-	}
-	matches := make([]Match, r.Points.Len())
-	err := r.judge().Match(ctx, r.Points.matrix(), r.fixed.matrix(), func(row, fixed int, distance, confidence float64) {
-		matches[row] = Match{fixed, distance, confidence}
-	})
-	if err != nil {
-		return nil, err
-	}
-	return matches, nil
-}
+const (
+	VerdictGood     Verdict = "good"
+	VerdictDoubtful Verdict = "doubtful" // it may be wrong, or another fit is as good
+	VerdictPoor     Verdict = "poor"     // it is most likely wrong
+)
 
 // Report says how well a registration fits and how much it distorts.
 type Report struct {
+	Verdict Verdict `json:"verdict"`
+	// Reasons says in plain words why the verdict is not good, and what to try.
+	Reasons []string `json:"reasons"`
+	// Agreement, from 0 to 1, is how closely the sets meet where they overlap,
+	// beside what their noise and sampling allow.
+	Agreement float64 `json:"agreement"`
+	// Strain is the RMS change in the logarithm of distances between neighbours,
+	// apart from a change of scale.
+	Strain float64 `json:"strain"`
+	// Mirrored says that the map turns the moving set into its mirror image.
+	Mirrored bool `json:"mirrored"`
+	// SuspectLandmarks lists the rows, from 0, of landmark pairs that were set aside.
+	SuspectLandmarks []int `json:"suspect_landmarks"`
+
 	// Before compares the sets as they were given, and After once registered.
 	Before Separation `json:"before"`
 	After  Separation `json:"after"`
@@ -92,6 +92,7 @@ func (r *Result) report(ctx context.Context, queries, targets int) (*Report, err
 	}
 	before, after := gaps[0], gaps[1]
 	report := &Report{
+		Verdict:       VerdictGood,
 		Before:        Separation{Distances(before.Inward.Distances), Distances(before.Outward.Distances)},
 		After:         Separation{Distances(after.Inward.Distances), Distances(after.Outward.Distances)},
 		MovingMatched: after.Inward.Matched,

@@ -27,8 +27,17 @@ type Result struct {
 	Stop StopReason
 	// Best is the iteration whose state this is. It need not be the last.
 	Best Iteration
+	// Stages says where the time went.
+	Stages []StageTime
 
 	fixed, moving Points
+}
+
+// StageTime is the time that one stage of a run took. Stages may run side by
+// side, and later releases may have others.
+type StageTime struct {
+	Name    string  `json:"name"`
+	Seconds float64 `json:"seconds"`
 }
 
 // Iteration describes the state after one E-step and M-step.
@@ -40,6 +49,8 @@ type Iteration struct {
 	Number int
 	// Degree is the degree of the Taylor map just fitted.
 	Degree int
+	// Patches is the number of Taylor patches just fitted, or 0 for a global map.
+	Patches int
 	// Residual is √(dσ²): the RMS distance between the points that the posterior
 	// pairs up, in the fixed set's units.
 	Residual float64

@@ -27,6 +27,7 @@ type Config struct {
 // State is where a run stands after an iteration. It never changes afterwards.
 type State struct {
 	Candidate, Iteration, Degree int
+	Patches                      int
 	Residual                     float64 // √(dσ²)
 	// Stages builds the maps that lead here, which may take some work.
 	Stages func() []warp.Stage

@@ -40,6 +40,17 @@ func (t *Transform) Model() Model {
 	return Model(slices.Index(modelNames, t.chain.Kind))
 }
 
+// RAS reports whether the moving set's coordinates (from) and the fixed set's
+// (to) are in the anatomical frame RAS. A side that is not counts as LPS, which
+// differs in the signs of x and y. The methods of t convert nothing: they take
+// and return each side's own numbers.
+func (t *Transform) RAS() (from, to bool) {
+	if t == nil {
+		return false, false
+	}
+	return t.chain.FromRAS, t.chain.ToRAS
+}
+
 func (t *Transform) checkNotEmpty() error {
 	if t.Dim() == 0 {
 		return fmt.Errorf("%w: the transform is empty", ErrInput)
@@ -140,7 +151,8 @@ func (t *Transform) Outside(p Points) (int, error) {
 // Affine is the map x = Scale·Matrix·y + Translation, from a column vector y in
 // the moving set's units to x in the fixed set's.
 type Affine struct {
-	// Matrix is d×d, row by row. For the rigid and similarity models it is a rotation.
+	// Matrix is d×d, row by row. For the rigid and similarity models it is
+	// orthogonal: a rotation, with a reflection if the mirror image was fitted.
 	Matrix      []float64 `json:"matrix"`
 	Translation []float64 `json:"translation"`
 	// Scale is exactly 1 except for the similarity model.

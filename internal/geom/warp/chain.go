@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/acpd-go/acpd/internal/geom/taylor"
 	"github.com/acpd-go/acpd/internal/num/parallel"
@@ -48,10 +49,26 @@ type Chain struct {
 	Kind     string // "nonrigid", "affine", "similarity" or "rigid"
 	From, To Frame
 	Stages   []Stage
+	// FromRAS and ToRAS say that a side's coordinates are RAS, not LPS. They
+	// are only remembered: the chain maps numbers to numbers.
+	FromRAS, ToRAS bool
 }
 
 // Dim returns the dimension of the points.
 func (c Chain) Dim() int { return len(c.From.Center) }
+
+// AfterFlip returns the chain that negates x and y, which changes RAS to LPS and
+// back, and then does c. It keeps FromRAS as it is.
+func (c Chain) AfterFlip() Chain {
+	flip := linalg.Identity(c.Dim())
+	c.From.Center = slices.Clone(c.From.Center)
+	for k := range min(2, c.Dim()) {
+		flip.Set(k, k, -1)
+		c.From.Center[k] = 0 - c.From.Center[k] // never −0
+	}
+	c.Stages = slices.Concat([]Stage{affineStage(make([]float64, c.Dim()), flip)}, c.Stages)
+	return c
+}
 
 // tiles calls a function for each tile of the points. Each goroutine gets its
 // own from start.
@@ -138,7 +155,8 @@ func (c Chain) Determinants(ctx context.Context, points linalg.Matrix, threads i
 	return out.Data, err
 }
 
-// Outside reports for each point whether a clamp of any stage acts on it.
+// Outside reports for each point whether it is beyond the data of any stage:
+// a clamp acts on it, or none of the finest patches reaches it.
 func (c Chain) Outside(ctx context.Context, points linalg.Matrix, threads int) ([]bool, error) {
 	outside := make([]bool, points.Rows)
 	err := c.tiles(ctx, points, threads, func(e *evaluator) func(lo, hi int) {

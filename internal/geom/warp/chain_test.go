@@ -25,7 +25,7 @@ func must[T linalg.Matrix | *sam.Map | []bool | []float64](v T, err error) T {
 
 func plainChain(dim int, stages ...Stage) Chain {
 	frame := Frame{make([]float64, dim), 1}
-	return Chain{"nonrigid", frame, frame, stages}
+	return Chain{Kind: "nonrigid", From: frame, To: frame, Stages: stages}
 }
 
 // bentChain fits a map of each degree in turn to a random bend of the points. It
@@ -130,30 +130,35 @@ func TestGrowthIsLinear(t *testing.T) {
 
 func TestJacobiansMatchDifferences(t *testing.T) {
 	eachShape(t, func(t *testing.T, r *rand.Rand, points linalg.Matrix, degree int) {
-		const h = 1e-6
 		d := points.Cols
 		for _, degrees := range [][]int{nil, {degree}, {1, 3, degree}} {
 			c, _ := bentChain(r, points, 0.2, degrees...)
 			c.From, c.To = Frame{points.Row(0), 2}, Frame{points.Row(1), 3}
-			probes := synth.Cloud(r, 300, d) // inside, fading and beyond
-			jacobians, determinants := must(c.Jacobians(ctx, probes, 0)), must(c.Determinants(ctx, probes, 0))
-			for i := range probes.Rows {
-				ahead, behind := scaled(linalg.Identity(d), h), scaled(linalg.Identity(d), -h)
-				for j := range ahead.Data {
-					ahead.Data[j] += probes.At(i, j%d)
-					behind.Data[j] += probes.At(i, j%d)
-				}
-				want, behind := must(c.Apply(ctx, ahead, 1)), must(c.Apply(ctx, behind, 1))
-				for j, v := range behind.Data {
-					want.Data[j] = (want.Data[j] - v) / (2 * h)
-				}
-				got := linalg.Matrix{Rows: d, Cols: d, Data: jacobians.Row(i)}
-				if !(synth.RMSE(got, want.T()) < 1e-7*length(want.Data)) || !(math.Abs(determinants[i]/want.Det()-1) < 1e-6) {
-					t.Fatalf("degrees %v at %v: got %v and %g, want %v and %g", degrees, probes.Row(i), got, determinants[i], want.T(), want.Det())
-				}
-			}
+			checkJacobians(t, c, synth.Cloud(r, 300, d)) // inside, fading and beyond
 		}
 	})
+}
+
+func checkJacobians(t *testing.T, c Chain, probes linalg.Matrix) {
+	t.Helper()
+	const h = 1e-6
+	d := c.Dim()
+	jacobians, determinants := must(c.Jacobians(ctx, probes, 0)), must(c.Determinants(ctx, probes, 0))
+	for i := range probes.Rows {
+		ahead, behind := scaled(linalg.Identity(d), h), scaled(linalg.Identity(d), -h)
+		for j := range ahead.Data {
+			ahead.Data[j] += probes.At(i, j%d)
+			behind.Data[j] += probes.At(i, j%d)
+		}
+		want, behind := must(c.Apply(ctx, ahead, 1)), must(c.Apply(ctx, behind, 1))
+		for j, v := range behind.Data {
+			want.Data[j] = (want.Data[j] - v) / (2 * h)
+		}
+		got := linalg.Matrix{Rows: d, Cols: d, Data: jacobians.Row(i)}
+		if !(synth.RMSE(got, want.T()) < 1e-7*length(want.Data)) || !(math.Abs(determinants[i]/want.Det()-1) < 1e-6) {
+			t.Fatalf("%d stages, at %v: got %v and %g, want %v and %g", len(c.Stages), probes.Row(i), got, determinants[i], want.T(), want.Det())
+		}
+	}
 }
 
 // Along a line through every zone, halving the step halves the largest change of

@@ -10,12 +10,13 @@ import (
 type evaluator struct {
 	dim       int
 	points    []float64             // the tile, moved in place
-	outside   [taylor.TileSize]bool // whether any clamp has acted on a point
+	outside   [taylor.TileSize]bool // whether a point has been beyond any stage's data
 	jacobians []float64             // d² rows: the derivative of all the stages so far
 
 	features, inputs, images, bend []float64
 	factor, product                []float64 // d² rows
 	inputSlopes                    []float64
+	near                           []neighbour
 }
 
 func newEvaluator(dim int, stages []Stage) *evaluator {
@@ -102,6 +103,9 @@ func (e *evaluator) step(s Stage, n int, jacobians []float64) {
 				e.extend(r, i, n, jacobians)
 			}
 		}
+	}
+	if s.levels != nil {
+		e.overlay(s.levels, n, jacobians)
 	}
 	e.points, e.images = e.images, e.points
 }

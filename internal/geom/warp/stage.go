@@ -1,6 +1,7 @@
 // Package warp is the transform that a registration yields: a chain of
-// polynomial maps between two frames, each tamed outside the region that it was
-// fitted on. It applies, differentiates and inverts such a chain.
+// polynomial maps and blended patches between two frames, each tamed outside the
+// region that it was fitted on. It applies, differentiates and inverts such a
+// chain.
 package warp
 
 import (
@@ -61,15 +62,31 @@ type Region struct {
 type Stage struct {
 	poly   *taylor.Polynomial
 	region *Region // nil for degrees 0 and 1
+	// levels of patches, finest first, lie over a poly of degree 1.
+	levels []level
 }
 
 // Restore returns the stage with the given map and region, which it keeps.
 func Restore(m *sam.Map, region *Region) Stage {
-	poly, err := taylor.New(m.Degree(), m.Coefficients())
-	if err != nil {
-		panic(err) // m was built from the same values
+	return Stage{poly: polynomial(m.Degree(), m.Coefficients()), region: region}
+}
+
+// affineStage returns the stage y ↦ shift + matrix·y.
+func affineStage(shift []float64, matrix linalg.Matrix) Stage {
+	coef := linalg.NewMatrix(len(shift), len(shift)+1)
+	for k, t := range shift {
+		coef.Set(k, 0, t)
+		copy(coef.Row(k)[1:], matrix.Row(k))
 	}
-	return Stage{poly, region}
+	return Stage{poly: polynomial(1, coef)}
+}
+
+func polynomial(degree int, coef linalg.Matrix) *taylor.Polynomial {
+	poly, err := taylor.New(degree, coef)
+	if err != nil {
+		panic(err) // the callers' degrees and shapes are valid
+	}
+	return poly
 }
 
 // Parts returns what the stage is made of, which the caller must not change.

@@ -1,5 +1,6 @@
 // Package baseline holds the methods that the paper compares itself with:
-// kernel CPD, Analytic-ICP and TPS-RPM, with the settings of its appendix D.
+// kernel CPD, BCPD, ClusterReg, Analytic-ICP and TPS-RPM, with the settings of its
+// appendix D.
 //
 // They share the library's E-step, k-d tree and linear algebra, and run on one
 // thread, as the paper's do. Each moves the set y onto the set x, both of about
@@ -10,7 +11,6 @@ package baseline
 import (
 	"fmt"
 
-	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 )
@@ -34,12 +34,12 @@ func checkSets(x, y linalg.Matrix) error {
 	return nil
 }
 
-// gram returns the matrix of radial(‖yᵢ − yⱼ‖²).
-func gram(y linalg.Matrix, radial func(distance2 float64) float64) linalg.Matrix {
+// gram returns the matrix of k(yᵢ, yⱼ), for a symmetric k.
+func gram(y linalg.Matrix, k func(a, b []float64) float64) linalg.Matrix {
 	g := linalg.NewMatrix(y.Rows, y.Rows)
 	for i := range y.Rows {
 		for j := range i + 1 {
-			v := radial(spatial.Distance2(y.Row(i), y.Row(j)))
+			v := k(y.Row(i), y.Row(j))
 			g.Set(i, j, v)
 			g.Set(j, i, v)
 		}

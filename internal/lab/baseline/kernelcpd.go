@@ -8,6 +8,7 @@ import (
 	"github.com/acpd-go/acpd/cpd"
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/internal/fit/paper"
+	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -44,14 +45,23 @@ func KernelCPD(ctx context.Context, x, y linalg.Matrix, observe func(linalg.Matr
 	return y, nil
 }
 
-// KernelField is kernel CPD's deformation Y + GW, with Gᵢⱼ = exp(−‖yᵢ − yⱼ‖²/2β²).
+// KernelField is the deformation Y + GW, with Gᵢⱼ a kernel between yᵢ and yⱼ.
 // It holds two M×M matrices, and is not safe for concurrent use.
-type KernelField struct{ y, gram, system linalg.Matrix }
+type KernelField struct {
+	y, gram, system linalg.Matrix
+	lambda          float64
+}
 
-// NewKernelField builds G for the moving set y, which it keeps.
+// NewKernelField builds kernel CPD's field, with Gᵢⱼ = exp(−‖yᵢ − yⱼ‖²/2β²), for
+// the moving set y, which it keeps.
 func NewKernelField(y linalg.Matrix) *KernelField {
-	gauss := func(distance2 float64) float64 { return math.Exp(-distance2 / (2 * cpdBeta * cpdBeta)) }
-	return &KernelField{y, gram(y, gauss), linalg.NewMatrix(y.Rows, y.Rows)}
+	return newField(y, cpdLambda, func(a, b []float64) float64 {
+		return math.Exp(-spatial.Distance2(a, b) / (2 * cpdBeta * cpdBeta))
+	})
+}
+
+func newField(y linalg.Matrix, lambda float64, k func(a, b []float64) float64) *KernelField {
+	return &KernelField{y, gram(y, k), linalg.NewMatrix(y.Rows, y.Rows), lambda}
 }
 
 // MStep returns Y + GW for the W that solves (diag(ρ)G + λσ²I)W = diag(ρ)(Z − Y).
@@ -70,14 +80,14 @@ func (f *KernelField) MStep(z linalg.Matrix, rho []float64, variance float64) (l
 			row[j] = roots[i] * g * roots[j]
 		}
 	}
-	addToDiagonal(f.system, cpdLambda*variance)
+	addToDiagonal(f.system, f.lambda*variance)
 	factors, err := linalg.NewCholesky(f.system)
 	if err != nil {
-		return linalg.Matrix{}, fmt.Errorf("baseline: kernel CPD: %w", err)
+		return linalg.Matrix{}, fmt.Errorf("baseline: kernel field: %w", err)
 	}
 	v, err := factors.Solve(scaleRows(plus(z, -1, f.y), roots))
 	if err != nil {
-		return linalg.Matrix{}, fmt.Errorf("baseline: kernel CPD: %w", err)
+		return linalg.Matrix{}, fmt.Errorf("baseline: kernel field: %w", err)
 	}
 	return plus(f.y, 1, mulThin(f.gram, scaleRows(v, roots))), nil
 }

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/internal/lab/synth"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/pointio"
@@ -37,20 +38,36 @@ func largestGap(a, b linalg.Matrix) (gap float64) {
 	return gap
 }
 
-func TestKernelCPDMatchesPycpd(t *testing.T) {
-	const iterations = 20
-	x, y := readData(t, "pairs/fish.fixed.csv"), readData(t, "pairs/fish.moving.csv")
-	var states []linalg.Matrix
-	if _, err := KernelCPD(context.Background(), x, y, func(p linalg.Matrix) { states = append(states, p) }); err != nil {
-		t.Fatal(err)
-	}
-	if len(states) < iterations {
-		t.Fatalf("stopped after %d iterations", len(states))
-	}
-	gap := largestGap(states[iterations-1], readData(t, "reference/fish.kernel-cpd.csv"))
-	t.Logf("the largest difference is %.2g", gap)
-	if !(gap <= 1e-6) {
-		t.Error("want at most 1e-6")
+func TestMatchesOtherPrograms(t *testing.T) {
+	for _, c := range []struct {
+		reference  string
+		register   method
+		iterations int
+		limit      float64
+	}{
+		{"kernel-cpd", KernelCPD, 20, 1e-6},
+		{"bcpd", BCPD, 20, 1e-5},
+		{"clusterreg", ClusterReg, 10, 1e-6},
+	} {
+		t.Run(c.reference, func(t *testing.T) {
+			x, y := readData(t, "pairs/fish.fixed.csv"), readData(t, "pairs/fish.moving.csv")
+			want := readData(t, "reference/fish."+c.reference+".csv")
+			if c.reference == "clusterreg" { // its program normalises the sets
+				x, y, want = normalized(x), normalized(y), normalize.Into(normalize.Measure(x).Frame(), want)
+			}
+			var states []linalg.Matrix
+			if _, err := c.register(context.Background(), x, y, func(p linalg.Matrix) { states = append(states, p) }); err != nil {
+				t.Fatal(err)
+			}
+			if len(states) < c.iterations {
+				t.Fatalf("stopped after %d iterations", len(states))
+			}
+			gap := largestGap(states[c.iterations-1], want)
+			t.Logf("the largest difference is %.2g", gap)
+			if !(gap <= c.limit) {
+				t.Errorf("want at most %g", c.limit)
+			}
+		})
 	}
 }
 

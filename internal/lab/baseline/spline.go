@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -26,7 +27,8 @@ func newSpline(y linalg.Matrix) (*spline, error) {
 			return distance2 * math.Log(max(distance2, math.SmallestNonzeroFloat64)) / 2
 		}
 	}
-	s := &spline{y: y, p: linalg.NewMatrix(y.Rows, y.Cols+1), k: gram(y, radial), system: linalg.NewMatrix(y.Rows, y.Rows)}
+	k := gram(y, func(a, b []float64) float64 { return radial(spatial.Distance2(a, b)) })
+	s := &spline{y: y, p: linalg.NewMatrix(y.Rows, y.Cols+1), k: k, system: linalg.NewMatrix(y.Rows, y.Rows)}
 	for i := range y.Rows {
 		s.p.Set(i, 0, 1)
 		copy(s.p.Row(i)[1:], y.Row(i))

@@ -17,19 +17,12 @@ type row struct {
 type block struct {
 	group group
 	rows  []row
-	plot  string // the path of its plot, if one was written
 }
 
 // A lab runs methods on groups.
 type lab struct {
 	progress io.Writer
 	plotDir  string
-	done     map[task]run // what two tables share is run once
-}
-
-type task struct {
-	method string
-	pair   *pair
 }
 
 // compare runs every method that is fast enough, and plots the first pair.
@@ -39,7 +32,7 @@ func (l lab) compare(ctx context.Context, g group, methods []method) (b block, e
 	for _, m := range methods {
 		r := row{method: m}
 		if g.points() <= m.limit {
-			if r.runs, err = l.repeat(ctx, g, m, plotted); err != nil {
+			if r.runs, err = repeat(ctx, g, m, plotted); err != nil {
 				return block{}, fmt.Errorf("%s on %s: %w", m.name, g, err)
 			}
 		}
@@ -47,25 +40,19 @@ func (l lab) compare(ctx context.Context, g group, methods []method) (b block, e
 		b.rows = append(b.rows, r)
 	}
 	if plotted {
-		b.plot, err = writePlot(l.plotDir, b)
+		err = writePlot(l.plotDir, b)
 	}
 	return b, err
 }
 
-func (l lab) repeat(ctx context.Context, g group, m method, plotted bool) ([]run, error) {
+func repeat(ctx context.Context, g group, m method, plotted bool) ([]run, error) {
 	runs := make([]run, len(g.pairs))
 	for i := range runs {
-		key := task{m.name, &g.pairs[i]}
-		r, ok := l.done[key]
-		if !ok {
-			var err error
-			// A guarded curve would lie on the unguarded one.
-			if r, err = measure(ctx, m, g.pairs[i], plotted && i == 0 && !m.guard, time.Now); err != nil {
-				return nil, err
-			}
-			l.done[key] = r
+		var err error
+		// A guarded curve would lie on the unguarded one.
+		if runs[i], err = measure(ctx, m, g.pairs[i], plotted && i == 0 && !m.guard, time.Now); err != nil {
+			return nil, err
 		}
-		runs[i] = r
 	}
 	return runs, nil
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -13,20 +14,20 @@ import (
 )
 
 var tinySizes = sizes{
-	seeds: 1, outline: 12, clusters: 40, smallSurface: 24, largeSurface: 40,
-	paperLimit: 40, kernelLimit: 40, icpLimit: 40, splineLimit: 24,
+	seeds: 2, outline: 12, clusters: 40, smallSurface: 24, largeSurface: 40,
+	paperLimit: 40, kernelLimit: 40, icpLimit: 40, denseLimit: 24,
 }
 
 func TestReproduce(t *testing.T) {
 	var out strings.Builder
 	plots := filepath.Join(t.TempDir(), "plots")
-	if err := reproduce(context.Background(), tinySizes, "", plots, &out, io.Discard); err != nil {
+	if _, err := (lab{io.Discard, plots}).reproduce(context.Background(), tinySizes, "", regexp.MustCompile(""), &out); err != nil {
 		t.Fatal(err)
 	}
-	const groups, plotted = 7, 5
+	const groups, plotted = 6, 5
 	for text, want := range map[string]int{
-		"\n## ": 5, "| `auto` |": groups, "rebound guard |": groups, "| Kernel CPD |": groups, "| Analytic-ICP |": groups,
-		"| TPS-RPM | too slow above 24 points |": 3, "fixed degree": 4, "Not run": 1, "![": plotted, "NaN": 0,
+		"\n## ": 6, "| `auto` |": groups, "rebound guard |": groups + 1, "| Kernel CPD |": groups, "| Analytic-ICP |": groups,
+		"| TPS-RPM |": 3, "| BCPD |": 3, "| ClusterReg |": 3, "fixed degree": 4, "Not run": 2, "NaN": 0,
 	} {
 		if got := strings.Count(out.String(), text); got != want {
 			t.Errorf("%q appears %d times, want %d", text, got, want)
@@ -37,15 +38,15 @@ func TestReproduce(t *testing.T) {
 		t.Fatalf("plots %v, error %v", files, err)
 	}
 	for _, file := range files {
-		if svg, err := os.ReadFile(file); err != nil || !strings.Contains(string(svg), "Kernel CPD") {
-			t.Errorf("%s has no curve for kernel CPD (error %v)", file, err)
+		if svg, err := os.ReadFile(file); err != nil || !strings.Contains(string(svg), "paper") {
+			t.Errorf("%s has no curve for the published method (error %v)", file, err)
 		}
 	}
 }
 
 func TestMissingDataFailsBeforeAnyWork(t *testing.T) {
 	var out strings.Builder
-	err := reproduce(context.Background(), tinySizes, t.TempDir(), "", &out, &out)
+	_, err := lab{progress: &out}.reproduce(context.Background(), tinySizes, t.TempDir(), regexp.MustCompile(""), &out)
 	if err == nil || !strings.Contains(err.Error(), "fish.moving.csv") || out.Len() > 0 {
 		t.Errorf("error %v after printing %q", err, out.String())
 	}

@@ -3,57 +3,62 @@ package main
 import (
 	"fmt"
 	"math"
-	"path/filepath"
-	"runtime"
 	"slices"
-	"strings"
 
-	"github.com/acpd-go/acpd/internal/num/kernel"
+	"github.com/acpd-go/acpd/internal/lab/page"
 )
 
-func preamble() string {
-	return fmt.Sprintf(`Every method runs on one thread (%s, %s/%s, %s kernels).
+const unregistered = "before registration"
 
-- Each set is given zero mean and unit RMS radius, and the fixed rows are shuffled. The error is the RMS distance from the truth, in those units.
-- Over several seeds, a figure is the mean ± the standard deviation.
-- A run fails if it diverges, or ends further from the truth than it began. Its error still counts, unless it gave no points.
-- Errors below about 1e-5 show where a method chooses to stop, and do not rank it.
-- Rows with the rebound guard look at the truth: they stop when the true error rises by 2%%, and keep the best state. Looking is not timed.
-`, runtime.Version(), runtime.GOOS, runtime.GOARCH, kernel.Name())
-}
-
-// markdown returns a table, with its heading and its plots.
-func markdown(t table, blocks []block) string {
-	var out strings.Builder
-	fmt.Fprintf(&out, "\n## %s\n\n%s\n", t.title, t.note)
-	if len(blocks) > 0 {
-		out.WriteString("\n| Pairs | Method | Error | Median error | Time (s) | Failures |\n| --- | --- | --- | --- | --- | --- |\n")
+// tables returns an experiment's results, with a row for each method that ran.
+// Groups of one pair stand side by side; any other group has a table of its own.
+func tables(title string, blocks []block) []page.Table {
+	if len(blocks) > 0 && !slices.ContainsFunc(blocks, func(b block) bool { return len(b.group.pairs) > 1 }) {
+		return []page.Table{sideBySide(title, blocks)}
 	}
+	var all []page.Table
 	for _, b := range blocks {
 		var initial []float64
 		for _, p := range b.group.pairs {
 			initial = append(initial, p.initialError())
 		}
-		fmt.Fprintf(&out, "| **%s** | before registration | %s | %s | | |\n", b.group, spread(errorFormat, initial), median(initial))
+		t := page.Table{
+			Name:   title + ": " + b.group.String(),
+			Header: []string{b.group.String(), "Error", "Median", "Seconds", "Failures"},
+			Rows:   [][]string{{unregistered, spread(errorFormat, initial), median(initial), "", ""}},
+		}
 		for _, r := range b.rows {
-			fmt.Fprintf(&out, "| | %s | %s |\n", r.method.name, strings.Join(r.cells(), " | "))
+			if r.runs != nil {
+				t.Rows = append(t.Rows, append([]string{r.method.name}, r.cells()...))
+			}
 		}
+		all = append(all, t)
 	}
-	for _, b := range blocks {
-		if b.plot != "" {
-			fmt.Fprintf(&out, "\n![Error against time: %s](%s)\n", b.group, filepath.ToSlash(b.plot))
-		}
-	}
-	return out.String()
+	return all
 }
 
-const errorFormat, timeFormat = "%.1e", "%.4f"
+func sideBySide(title string, blocks []block) page.Table {
+	t := page.Table{Name: title, Header: []string{"Error (seconds)"}, Rows: [][]string{{unregistered}}}
+	for _, b := range blocks {
+		t.Header = append(t.Header, b.group.String())
+		t.Rows[0] = append(t.Rows[0], fmt.Sprintf(errorFormat, b.group.pairs[0].initialError()))
+	}
+	for i, first := range blocks[0].rows {
+		cells := []string{first.method.name}
+		for _, b := range blocks {
+			cells = append(cells, b.rows[i].brief())
+		}
+		if slices.ContainsFunc(blocks, func(b block) bool { return b.rows[i].runs != nil }) {
+			t.Rows = append(t.Rows, cells)
+		}
+	}
+	return t
+}
+
+const errorFormat, timeFormat = "%.1e", "%.3f"
 
 // cells returns the row's error, median error, time and failures.
 func (r row) cells() []string {
-	if r.runs == nil {
-		return []string{fmt.Sprintf("too slow above %d points", r.method.limit), "", "", ""}
-	}
 	var errors, seconds []float64
 	failures := 0
 	for _, one := range r.runs {
@@ -72,13 +77,13 @@ func (r row) cells() []string {
 	return cells
 }
 
-// brief returns the row as a line of progress.
+// brief returns the row's error and time.
 func (r row) brief() string {
-	cells := r.cells()
 	if r.runs == nil {
-		return cells[0]
+		return "too slow"
 	}
-	return fmt.Sprintf("%s in %s s", cells[0], cells[2])
+	cells := r.cells()
+	return fmt.Sprintf("%s (%s)", cells[0], cells[2])
 }
 
 // spread formats the mean of some values and, if there are several, their sample
@@ -99,11 +104,8 @@ func spread(format string, values []float64) string {
 
 // median formats the median of several errors, and is empty for one.
 func median(errors []float64) string {
-	n := len(errors)
-	if n == 1 {
+	if len(errors) == 1 {
 		return ""
 	}
-	sorted := slices.Clone(errors)
-	slices.Sort(sorted)
-	return fmt.Sprintf(errorFormat, (sorted[(n-1)/2]+sorted[n/2])/2)
+	return fmt.Sprintf(errorFormat, page.Median(errors))
 }

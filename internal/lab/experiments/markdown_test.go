@@ -13,12 +13,11 @@ func TestCells(t *testing.T) {
 		runs []run
 		want []string
 	}{
-		{nil, []string{"too slow above 7 points", "", "", ""}},
-		{several[:1], []string{"6.0e-01", "", "1.0000", "0/1"}},
-		{[]run{lost}, []string{"diverged", "", "2.0000", "1/1"}},
-		{several, []string{"3.0e-01 ± 2.6e-01", "2.0e-01", "2.0000 ± 0.8165", "1/4"}},
+		{several[:1], []string{"6.0e-01", "", "1.000", "0/1"}},
+		{[]run{lost}, []string{"diverged", "", "2.000", "1/1"}},
+		{several, []string{"3.0e-01 ± 2.6e-01", "2.0e-01", "2.000 ± 0.816", "1/4"}},
 	} {
-		if got := (row{method{limit: 7}, c.runs}).cells(); !slices.Equal(got, c.want) {
+		if got := (row{method{}, c.runs}).cells(); !slices.Equal(got, c.want) {
 			t.Errorf("got %q, want %q", got, c.want)
 		}
 	}

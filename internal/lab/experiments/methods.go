@@ -95,8 +95,10 @@ func fixedDegree(degree, iterations, limit int) method {
 func baselines(size sizes) []method {
 	return []method{
 		{name: "Kernel CPD", limit: size.kernelLimit, register: unstoppable(baseline.KernelCPD)},
+		{name: "BCPD", limit: size.denseLimit, register: unstoppable(baseline.BCPD)},
+		{name: "ClusterReg", limit: size.denseLimit, register: unstoppable(baseline.ClusterReg)},
 		{name: "Analytic-ICP", limit: size.icpLimit, register: unstoppable(baseline.AnalyticICP)},
-		{name: "TPS-RPM", limit: size.splineLimit, register: unstoppable(baseline.TPSRPM)},
+		{name: "TPS-RPM", limit: size.denseLimit, register: unstoppable(baseline.TPSRPM)},
 	}
 }
 

@@ -52,33 +52,34 @@ func generate(name string, shape func(*rand.Rand, int) linalg.Matrix, points int
 	return g
 }
 
-// realPairs loads each real pair, as a sample and whole, as far as the sizes allow.
-func realPairs(dataDir string, size sizes) ([]group, error) {
-	var groups []group
+// realPairs loads each real pair, as a sample of the same rows of both sets, and
+// whole if that is more and the sizes allow.
+func realPairs(dataDir string, size sizes) (samples, whole []group, _ error) {
 	for _, name := range []string{"fish", "faust-a", "faust-b", "male", "face", "armadillo"} {
 		stem := filepath.Join(dataDir, "pairs", name)
 		moving, err := readPoints(stem + ".moving.csv")
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		truth, err := readPoints(stem + ".fixed.csv")
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		if moving.Rows != truth.Rows || moving.Cols != truth.Cols {
-			return nil, fmt.Errorf("%s: the sets are %d×%d and %d×%d, so their rows do not match", stem, moving.Rows, moving.Cols, truth.Rows, truth.Cols)
+			return nil, nil, fmt.Errorf("%s: the sets are %d×%d and %d×%d, so their rows do not match", stem, moving.Rows, moving.Cols, truth.Rows, truth.Cols)
 		}
 		r := synth.Rand(1)
-		if moving.Rows > size.sample {
-			rows := r.Perm(moving.Rows)[:size.sample]
-			sample := newPair(r, synth.Pick(moving, rows), synth.Pick(truth, rows))
-			groups = append(groups, group{name + " sample", []pair{sample}, name + "-sample"})
+		if moving.Rows <= size.sample {
+			samples = append(samples, group{name: name, pairs: []pair{newPair(r, moving, truth)}})
+			continue
 		}
+		rows := r.Perm(moving.Rows)[:size.sample]
+		samples = append(samples, group{name, []pair{newPair(r, synth.Pick(moving, rows), synth.Pick(truth, rows))}, name + "-sample"})
 		if moving.Rows <= size.largestPair {
-			groups = append(groups, group{name: name, pairs: []pair{newPair(r, moving, truth)}})
+			whole = append(whole, group{name: name, pairs: []pair{newPair(r, moving, truth)}})
 		}
 	}
-	return groups, nil
+	return samples, whole, nil
 }
 
 func readPoints(path string) (linalg.Matrix, error) {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"slices"
 
@@ -18,42 +17,41 @@ type sizes struct {
 	// largestPair is the largest real pair that is also registered whole.
 	largestPair int
 	// The most that each method is given.
-	paperLimit, kernelLimit, icpLimit, splineLimit int
+	paperLimit, kernelLimit, icpLimit, denseLimit int
 }
 
 var (
 	fullSizes = sizes{
 		seeds: 5, outline: 100, clusters: 5000, smallSurface: 1500, largeSurface: 6000, sample: 1000, largestPair: 200_000,
-		paperLimit: 25_000, kernelLimit: 5000, icpLimit: 25_000, splineLimit: 2000,
+		paperLimit: 25_000, kernelLimit: 5000, icpLimit: 25_000, denseLimit: 2000,
 	}
 	quickSizes = sizes{
 		seeds: 5, outline: 60, clusters: 500, smallSurface: 200, largeSurface: 600, sample: 200, largestPair: 200,
-		paperLimit: 600, kernelLimit: 500, icpLimit: 600, splineLimit: 200,
+		paperLimit: 600, kernelLimit: 500, icpLimit: 600, denseLimit: 200,
 	}
 )
 
-// A table compares methods on groups of pairs.
-type table struct {
-	title, note string
-	groups      []group
-	methods     []method
+// An experiment compares methods on groups of pairs.
+type experiment struct {
+	title   string
+	groups  []group
+	methods []method
 }
 
-// plan lists the tables, in the paper's order.
-func plan(size sizes, dataDir string) ([]table, error) {
+// plan lists the experiments, in the paper's order.
+func plan(size sizes, dataDir string) ([]experiment, error) {
 	small := func(r *rand.Rand, _ linalg.Matrix) synth.Warp { return synth.Analytic(r, 2, 3, 0.05) }
 	large := func(r *rand.Rand, _ linalg.Matrix) synth.Warp { return synth.Analytic(r, 2, 4, 0.4) }
 	surfaces := []group{
 		generate("surface", synth.Surface, size.smallSurface, synth.BumpBlend, size.seeds).plotted("bump-blended"),
 		generate("surface", synth.Surface, size.largeSurface, synth.BumpBlend, size.seeds),
 	}
-	realGroups, realNote := []group(nil), "Not run: set ACPD_DATA to the folder that holds `pairs/`."
+	var samples, whole []group
 	if dataDir != "" {
 		var err error
-		if realGroups, err = realPairs(dataDir, size); err != nil {
+		if samples, whole, err = realPairs(dataDir, size); err != nil {
 			return nil, err
 		}
-		realNote = "A sample keeps the same random rows of both sets, so that the baselines can take part."
 	}
 
 	published := paperMethod("`paper`", 55, size.paperLimit)
@@ -67,31 +65,31 @@ func plan(size sizes, dataDir string) ([]table, error) {
 	}
 	continuation := paperMethod("`paper`, degrees 1 to 10", ablationIterations, size.paperLimit)
 
-	return []table{
+	return []experiment{
 		{
-			"Small 2D analytic deformations", "Taylor maps of degree 3, with coefficients within ±0.05 of the identity's.",
+			"Small 2D analytic deformations",
 			[]group{
 				generate("outline", synth.Outline, size.outline, small, size.seeds).plotted("small-outline"),
 				generate("clusters", synth.Clusters, 3*size.outline, small, size.seeds),
 			}, everyone,
 		},
 		{
-			"Large 2D analytic deformations", "Taylor maps of degree 4, with coefficients within ±0.4 of the identity's.",
+			"Large 2D analytic deformations",
 			[]group{
 				generate("outline", synth.Outline, size.outline, large, size.seeds).plotted("large-outline"),
 				generate("clusters", synth.Clusters, size.clusters, large, 1).plotted("large-clusters"),
 			}, everyone,
 		},
 		{
-			"Bump-blended 3D deformations", "Two quadratic fields, blended by bumps about the shape's ends: smooth, but not analytic.",
+			"Bump-blended 3D deformations",
 			surfaces, everyone,
 		},
-		{"Real pairs", realNote, realGroups, everyone},
+		{"Samples of real pairs", samples, everyone},
+		{"Whole real pairs", whole, everyone},
 		{
 			"Degree continuation",
-			fmt.Sprintf("The `paper` rows have %d iterations. The pairs, and the other rows, are those of the bump-blended table.", ablationIterations),
 			[]group{surfaces[0].plotted("degrees")},
-			slices.Concat(ablation, []method{continuation, continuation.guarded()}, others),
+			slices.Concat(ablation, []method{continuation, continuation.guarded()}),
 		},
 	}, nil
 }

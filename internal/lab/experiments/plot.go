@@ -9,9 +9,8 @@ import (
 	"github.com/acpd-go/acpd/internal/plot"
 )
 
-// writePlot draws error against time for a block's first pair, and returns the
-// file's path.
-func writePlot(dir string, b block) (string, error) {
+// writePlot draws error against time for a block's first pair.
+func writePlot(dir string, b block) error {
 	chart := plot.Chart{
 		Title: b.group.String(),
 		X:     plot.Axis{Label: "time (s)", Log: true},
@@ -32,8 +31,7 @@ func writePlot(dir string, b block) (string, error) {
 	}
 	var svg bytes.Buffer
 	if err := chart.WriteSVG(&svg); err != nil {
-		return "", err
+		return err
 	}
-	path := filepath.Join(dir, b.group.plot+".svg")
-	return path, os.WriteFile(path, svg.Bytes(), 0o666)
+	return os.WriteFile(filepath.Join(dir, b.group.plot+".svg"), svg.Bytes(), 0o666)
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/acpd-go/acpd/internal/geom/warp"
+	"github.com/acpd-go/acpd/internal/geom/warp/warpfile"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -186,4 +187,33 @@ func (t *Transform) Affine() (Affine, bool) {
 		a.Matrix[i] /= a.Scale
 	}
 	return a, true
+}
+
+// MarshalJSON writes t in the format of docs/transform-format.md: version 2 if it
+// has patches or a side in RAS, and otherwise version 1. It reloads to the same
+// bits.
+func (t Transform) MarshalJSON() ([]byte, error) {
+	if err := t.checkNotEmpty(); err != nil {
+		return nil, err
+	}
+	data, err := warpfile.Encode(t.chain)
+	if err != nil {
+		return nil, fmt.Errorf("%w: transform: %w", ErrInput, err)
+	}
+	return data, nil
+}
+
+// UnmarshalJSON loads what MarshalJSON wrote. A damaged or newer file, or one
+// with over 32 dimensions, degree 20 or 2,000 terms in a map, leaves t unchanged
+// and gets an error that wraps [ErrInput].
+func (t *Transform) UnmarshalJSON(data []byte) error {
+	if t == nil {
+		return fmt.Errorf("%w: cannot load into a nil transform", ErrInput)
+	}
+	chain, err := warpfile.Decode(data)
+	if err != nil {
+		return fmt.Errorf("%w: transform: %w", ErrInput, err)
+	}
+	t.chain = chain
+	return nil
 }

@@ -64,7 +64,7 @@ func TestTransformRefusesDamagedFiles(t *testing.T) {
 		{smallTransform, `[]`, "unexpected array"},
 		{smallTransform, smallTransform + "{}", "damaged"},
 		{`acpd-transform`, `other`, `"other"`},
-		{`"version":1,"model":"nonrigid"`, `"version":2,"model":{}`, "version 2 is newer"},
+		{`"version":1,"model":"nonrigid"`, `"version":3,"model":{}`, "version 3 is newer"},
 		{`"version":1,`, ``, "version is missing"},
 		{`"version":1`, `"version":"1"`, `string at ".version"`},
 		{`nonrigid`, `elastic`, `"elastic"`},

@@ -2,10 +2,11 @@ package warp
 
 import "github.com/acpd-go/acpd/linalg"
 
-// The radius of a level is within these limits, so that its square is in range.
+// Within these limits, the squares and quotients of a level are in range.
 const (
-	MinRadius = 1e-100
-	MaxRadius = 1e100
+	MinRadius    = 1e-100
+	MaxRadius    = 1e100
+	MinThreshold = 1e-100
 )
 
 // A Level is a set of affine patches in two or three dimensions, blended with

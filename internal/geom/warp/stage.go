@@ -94,6 +94,8 @@ func (s Stage) Parts() (degree int, coef linalg.Matrix, region *Region) {
 	return s.poly.Degree(), s.poly.Coef, s.region
 }
 
+func (s Stage) isAffine() bool { return s.region == nil && s.levels == nil }
+
 // linear returns the stage's Jacobian far away.
 func (s Stage) linear() linalg.Matrix {
 	if s.region != nil {

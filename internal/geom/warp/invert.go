@@ -2,12 +2,11 @@ package warp
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/internal/geom/taylor"
-	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -16,8 +15,7 @@ const (
 	maxAttempts    = 48
 	// A point is inverted if its image misses by under this share of the size
 	// of the fitted points' images.
-	tolerance  = 1e-9
-	gentleBend = 0.1 // of the seeds' spread
+	tolerance = 1e-9
 )
 
 // Invert returns a preimage of each point, and the rows for which it found none.
@@ -46,62 +44,16 @@ func (c Chain) Invert(ctx context.Context, points linalg.Matrix, threads int) (l
 	return out, rows, nil
 }
 
-// A guide tells where to start the searches of a chain.
-type guide struct {
-	stages []Stage
-	// inverses holds the pseudo-inverse of each stage's linear part.
-	inverses []linalg.Matrix
-	// trail[k] is where the seeds are before stage k, and the last entry where
-	// they end up. It is empty up to the first stage that has seeds.
-	trail []linalg.Matrix
-	// gentle[k] says that stage k is near its linear part. That is then a safer
-	// guide than its Jacobian, which may be wild just off the data.
-	gentle []bool
-	size   float64
-}
-
-func (c Chain) newGuide() *guide {
-	d := c.Dim()
-	g := &guide{stages: c.Stages, trail: make([]linalg.Matrix, len(c.Stages)+1), size: 1}
-	e := newEvaluator(d, c.Stages)
-	for k, s := range c.Stages {
-		inverse, err := linalg.LeastSquares(s.linear(), linalg.Identity(d))
-		if err != nil {
-			inverse = linalg.NewMatrix(d, d) // too small to invert
-		}
-		g.inverses = append(g.inverses, inverse)
-		if g.trail[k].Rows == 0 && s.region != nil {
-			g.trail[k] = s.region.Seeds
-		}
-		seeds := g.trail[k]
-		g.trail[k+1] = linalg.NewMatrix(seeds.Rows, d)
-		for lo := 0; lo < seeds.Rows; lo += taylor.TileSize {
-			hi := min(seeds.Rows, lo+taylor.TileSize)
-			e.step(s, taylor.Load(e.points, seeds, lo, hi), nil)
-			taylor.Store(g.trail[k+1], lo, hi, e.points)
-		}
-		g.gentle = append(g.gentle, seeds.Rows > 0 && isGentle(seeds, g.trail[k+1], inverse))
-	}
-	if images := g.trail[len(c.Stages)]; images.Rows > 1 {
-		g.size = length(centered(images).Data) / math.Sqrt(float64(images.Rows))
-	}
-	return g
-}
-
-// isGentle reports whether a linear map nearly carries images back to points.
-func isGentle(points, images, inverse linalg.Matrix) bool {
-	before, misses := centered(points), centered(images).Mul(inverse.T())
-	kernel.Axpy(-1, before.Data, misses.Data)
-	return length(misses.Data) < gentleBend*length(before.Data)
-}
-
 // A job is the inversion of one point of a tile.
 type job struct {
 	search
-	goal     []float64 // the point to invert
-	seeds    []int     // the nearest to goal, as far as they have been needed
+	goal []float64 // the point to invert
+	// Seeds are judged by how near they come to landmark: goal, with the patches
+	// so far undone, as those may press together parts that were far apart.
+	landmark []float64
+	seeds    []int // the nearest, as far as they have been needed
 	best     []float64
-	bestMiss float64
+	bestCost float64
 }
 
 // An inverter inverts tiles of points. It holds the buffers of one goroutine.
@@ -113,13 +65,15 @@ type inverter struct {
 	open     []*job
 	searches []*search
 	random   rand.PCG
+	view     int // the entry of trail in which the jobs' landmarks lie
+	found    [patchAttempts]spatial.Neighbour
 }
 
 func newInverter(e *evaluator, g *guide) *inverter {
 	v := &inverter{solver: newSolver(e), guide: g, tile: newTile(e.dim)}
 	for i := range v.jobs {
-		j, m := &v.jobs[i], linalg.NewMatrix(5, e.dim)
-		j.target, j.point, j.step, j.goal, j.best = m.Row(0), m.Row(1), m.Row(2), m.Row(3), m.Row(4)
+		j, m := &v.jobs[i], linalg.NewMatrix(6, e.dim)
+		j.target, j.point, j.step, j.goal, j.best, j.landmark = m.Row(0), m.Row(1), m.Row(2), m.Row(3), m.Row(4), m.Row(5)
 	}
 	return v
 }
@@ -135,10 +89,12 @@ func (v *inverter) run(ctx context.Context, failed []bool, n int) {
 			j.goal[k] = v.tile[k*n+i]
 		}
 		copy(j.best, j.goal)
-		j.seeds = j.seeds[:0]
 	}
+	v.lookFrom(len(v.stages), jobs)
 	for k := len(v.stages) - 1; k >= 0 && ctx.Err() == nil; k-- {
-		v.undo(k, jobs)
+		if v.undo(k, jobs); v.stages[k].levels != nil {
+			v.lookFrom(k, jobs)
+		}
 	}
 	v.searches = v.searches[:0]
 	for i := range jobs {
@@ -156,6 +112,16 @@ func (v *inverter) run(ctx context.Context, failed []bool, n int) {
 	}
 }
 
+// lookFrom makes the jobs' best points, which lie before the given stage, their
+// landmarks.
+func (v *inverter) lookFrom(stage int, jobs []job) {
+	v.view = stage
+	for i := range jobs {
+		copy(jobs[i].landmark, jobs[i].best)
+		jobs[i].seeds = jobs[i].seeds[:0]
+	}
+}
+
 func (v *inverter) arrived(j *job) bool { return j.miss <= tolerance*v.size+1e-13*length(j.target) }
 
 // undo replaces each job's best point by its preimage under one stage, or by the
@@ -165,28 +131,33 @@ func (v *inverter) undo(stage int, jobs []job) {
 	for i := range jobs {
 		j := &jobs[i]
 		copy(j.target, j.best)
-		j.bestMiss = math.Inf(1)
 		v.open = append(v.open, j)
 	}
-	attempts := maxAttempts
-	if v.stages[stage].region == nil {
+	attempts, patched := maxAttempts, v.stages[stage].levels != nil
+	if v.stages[stage].isAffine() {
 		attempts = 1
 	}
 	for attempt := 0; attempt < attempts && len(v.open) > 0; attempt++ {
 		v.searches = v.searches[:0]
 		for _, j := range v.open {
-			if !v.startAtSeed(j, stage, attempt) {
+			if patched {
+				v.startAtPatch(j, stage, attempt)
+			} else if !v.startAtSeed(j, stage, attempt) {
 				v.guess(j, stage, attempt)
 			}
 			v.searches = append(v.searches, &j.search)
 		}
 		v.solve(v.stages[stage:stage+1], v.searches)
 		v.open = slices.DeleteFunc(v.open, func(j *job) bool {
-			if attempt == 0 || j.miss < j.bestMiss {
-				copy(j.best, j.point)
-				j.bestMiss = j.miss
+			cost, done := j.miss, v.arrived(j)
+			if done && patched {
+				cost, done = v.judgePreimage(j, stage, attempt)
 			}
-			return v.arrived(j)
+			if attempt == 0 || cost < j.bestCost {
+				copy(j.best, j.point)
+				j.bestCost = cost
+			}
+			return done || j.bestCost < 0 && attempt >= patchAttempts-1
 		})
 	}
 }
@@ -197,7 +168,7 @@ func (v *inverter) startAtSeed(j *job, stage, attempt int) bool {
 		return false
 	}
 	if attempt == len(j.seeds) {
-		j.seeds = append(j.seeds, nearest(v.trail[len(v.stages)], j.goal, v.size, j.seeds))
+		j.seeds = append(j.seeds, nearest(v.trail[v.view], j.landmark, v.size, j.seeds))
 	}
 	if j.seeds[attempt] < 0 {
 		return false

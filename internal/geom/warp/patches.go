@@ -60,13 +60,12 @@ func (s Stage) Under(levels []Level) Stage {
 func (s Stage) Levels() (levels []Level) {
 	d := s.poly.Dim()
 	for _, l := range s.levels {
-		centers, maps := linalg.NewMatrix(len(l.patches), d), linalg.NewMatrix(len(l.patches), d*(d+1))
+		maps := linalg.NewMatrix(len(l.patches), d*(d+1))
 		for j, p := range l.patches {
-			l.centers[j].put(centers.Row(j), d, 1)
 			p.image.put(maps.Row(j), d, d+1)
 			p.slope.put(maps.Row(j)[1:], d, d+1, 1)
 		}
-		levels = append(levels, Level{l.radius, l.threshold, centers, maps})
+		levels = append(levels, Level{l.radius, l.threshold, rowsOf(l.centers, d), maps})
 	}
 	return levels
 }

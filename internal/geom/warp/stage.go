@@ -109,8 +109,22 @@ func (s Stage) linear() linalg.Matrix {
 	return m
 }
 
-// size returns the longest side of the stage's region, or 1 without one.
+// seeds returns a few points among the stage's data, or none.
+func (s Stage) seeds() linalg.Matrix {
+	switch {
+	case s.levels != nil:
+		return sample(rowsOf(s.levels[0].centers, s.poly.Dim()), MaxSeeds)
+	case s.region != nil:
+		return s.region.Seeds
+	}
+	return linalg.Matrix{}
+}
+
+// size returns about the length over which the stage bends, or 1 if it does not.
 func (s Stage) size() float64 {
+	if s.levels != nil {
+		return s.levels[0].radius
+	}
 	if s.region == nil {
 		return 1
 	}

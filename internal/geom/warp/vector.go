@@ -22,6 +22,14 @@ func (v vector) put(values []float64, d, stride int) {
 	}
 }
 
+func rowsOf(points []vector, d int) linalg.Matrix {
+	rows := linalg.NewMatrix(len(points), d)
+	for i, p := range points {
+		p.put(rows.Row(i), d, 1)
+	}
+	return rows
+}
+
 func (v vector) minus(u vector) vector  { return vector{v.x - u.x, v.y - u.y, v.z - u.z} }
 func (v vector) times(s float64) vector { return vector{s * v.x, s * v.y, s * v.z} }
 func (v vector) dot(u vector) float64   { return v.x*u.x + v.y*u.y + v.z*u.z }

@@ -91,7 +91,7 @@ func TestFaceAttributesPassBetweenFormats(t *testing.T) {
 	wantFile(t, through(t, seam, pointio.PLY), pointio.OBJ,
 		points+"vt 0 0\nvt 0 0\nvt 1 0.5\nvt 0 0\nvt 0 0\nvt 1 0.5\nf 1/1 2/2 3/3\nf 1 2 3\nf 3/4 2/5 1/6\n")
 
-	const coloured = "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2 0.3 0 1 0.75\n"
+	const coloured = "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2 0.3 0.0 1.0 0.75\n"
 	wantFile(t, through(t, read(t, pointio.OFF, coloured), pointio.PLY), pointio.OFF, coloured)
 }
 

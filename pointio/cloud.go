@@ -34,7 +34,38 @@ func (c *Cloud) Coords() []float64 { return c.all.Coords }
 // Warnings returns what was doubtful in the file. Each starts with its name.
 func (c *Cloud) Warnings() []string { return slices.Clone(c.warnings) }
 
-// HasNormals reports whether [Cloud.Move] will ask for Jacobians.
+// Triangles returns the faces as rows of points, with each polygon cut into a
+// fan. It returns nil if there are none.
+func (c *Cloud) Triangles() [][3]int { return c.all.Triangles() }
+
+// Specimens returns how many separate shapes the rows make up, one after
+// another. That is 1, except for a TPS file of several.
+func (c *Cloud) Specimens() int { return max(1, c.all.Specimens) }
+
+// Frame is the anatomical directions in which x, y and z grow. The empty frame
+// is that of a file that states none, which 3D Slicer takes for LPS.
+type Frame string
+
+// The frames, which differ in the signs of x and y.
+const (
+	LPS Frame = "LPS" // left, posterior, superior
+	RAS Frame = "RAS" // right, anterior, superior
+)
+
+// Frame returns the frame that the file stated, or that was set since.
+func (c *Cloud) Frame() Frame { return Frame(c.all.Frame) }
+
+// SetFrame says which frame the coordinates are in, and changes none of them.
+// [Cloud.Write] states it, or warns if the format cannot say RAS. Anything but
+// LPS and RAS means none.
+func (c *Cloud) SetFrame(frame Frame) {
+	if frame != LPS && frame != RAS {
+		frame = ""
+	}
+	c.all.Frame = model.Frame(frame)
+}
+
+// HasNormals reports whether [Cloud.Move] will ask for a Jacobian at every point.
 func (c *Cloud) HasNormals() bool { return len(c.all.Normals) > 0 }
 
 // Jacobians gives the derivative of a map at a batch of finite points, which
@@ -48,8 +79,10 @@ type Jacobians func(from, to []float64) ([]float64, error)
 // finite are set back to what they were.
 //
 // Normals are multiplied by the inverse transpose of the Jacobian and keep their
-// length. Jacobians is called only if there are normals, one batch at a time; if
-// it is nil they stay as they are. An STL's normals need no Jacobians: they are
+// length. If the map mirrors, faces are wound the other way, so that they still
+// look outward. Jacobians is called one batch at a time: for all the normals, and
+// at a few points of a mesh. If it is nil, normals and faces stay as they are.
+// An STL's normals need no Jacobians: they are
 // those of the moved triangles. After an error the cloud is unchanged.
 func (c *Cloud) Move(moved []float64, jacobians Jacobians) error {
 	return c.all.Move(moved, jacobians)

@@ -91,7 +91,7 @@ func TestSharedOBJNormalsSplitOnlyIfTheyMust(t *testing.T) {
 	const file = "v 0 0 0\nv 0.75 0 0\nv 0 1 0\nvn 0 0 5\nvn 0 1 0\nvt 0 0\nf 1/1/-2 2/1/-2 3/1/-2\nf 1//2 2//2 3//2\n"
 	cloud := read(t, pointio.OBJ, file)
 	moveLinearly(t, cloud, 1, 0, 0, 0, 1, 0, 0, 0, -1)
-	wantFile(t, cloud, pointio.OBJ, swap(file, "0 0 5", "0 0 -5"))
+	wantFile(t, cloud, pointio.OBJ, swap(file, "0 0 5", "0 0 -5", "2/1/-2 3/1/-2", "3/1/-2 2/1/-2", "2//2 3//2", "3//2 2//2"))
 
 	cloud = read(t, pointio.OBJ, file)
 	bend(t, cloud)

@@ -18,6 +18,10 @@ type ReadOptions struct {
 	// Columns chooses a table's coordinates: "2,3,4" counts from 1, "x,y,z" goes by
 	// name, and "all" takes every column. Other formats ignore it.
 	Columns string
+	// Companion says that Columns was chosen for another file, such as the set
+	// that these landmarks belong to. A header that names the coordinates then
+	// beats column numbers, and a table that lacks the columns is read without them.
+	Companion bool
 	// Threads limits the goroutines at work. Below 1 it means GOMAXPROCS.
 	Threads int
 }

@@ -19,29 +19,47 @@ type Cargo struct {
 	Faces   []*model.Column // all but the corners
 }
 
-// Carry puts the cloud in the terms that formats share, and counts the rest as lost.
-func (p *Plan) Carry() *Cargo {
-	from := new(Cargo)
-	p.Lost = append(p.Lost, p.Private...)
+// SharedColumns returns the points' columns, coordinates and text included, in
+// the terms that formats share.
+func (p *Plan) SharedColumns() (columns []*model.Column) {
 	for _, col := range p.Points.Columns {
-		switch {
-		case col.Role == model.Coordinate || col.Role == model.Padding:
-		case col.Role == model.PackedColour:
-			from.Points = append(from.Points, model.UnpackColours(col)...)
-		case col.Kind != model.Chars:
-			from.Points = append(from.Points, col)
+		switch col.Role {
+		case model.Padding:
+		case model.PackedColour:
+			columns = append(columns, model.UnpackColours(col)...)
 		default:
-			if numbers := model.AsNumbers(col); numbers != nil {
-				from.Points = append(from.Points, numbers)
-			} else if len(col.Data) > 0 {
-				p.Lost = append(p.Lost, "the text of column "+phrase.Excerpt(col.Name))
-			}
+			columns = append(columns, col)
 		}
 	}
 	if p.Layout != nil {
-		columns, lost := p.Layout.Share(p.Contents)
-		from.Points, p.Lost = append(from.Points, columns...), append(p.Lost, lost...)
+		more, lost := p.Layout.Share(p.Contents)
+		columns, p.Lost = append(columns, more...), append(p.Lost, lost...)
 	}
+	model.ParseColours(columns)
+	return columns
+}
+
+// Carry is [Plan.CarryWithText] for a format that holds only numbers.
+func (p *Plan) Carry() *Cargo {
+	from := p.CarryWithText()
+	all := from.Points
+	from.Points = nil
+	for _, col := range all {
+		if col.Kind != model.Chars {
+			from.Points = append(from.Points, col)
+		} else if numbers := model.AsNumbers(col); numbers != nil {
+			from.Points = append(from.Points, numbers)
+		} else if len(col.Data) > 0 {
+			p.Lost = append(p.Lost, "the text of column "+phrase.Excerpt(col.Name))
+		}
+	}
+	return from
+}
+
+// CarryWithText puts the cloud in the terms that formats share, and counts the rest as lost.
+func (p *Plan) CarryWithText() *Cargo {
+	p.Lost = append(p.Lost, p.Private...)
+	from := &Cargo{Points: slices.DeleteFunc(p.SharedColumns(), func(c *model.Column) bool { return c.Role == model.Coordinate })}
 	if p.Faces != nil && p.Faces.Rows > 0 {
 		from.Corners = p.Faces.Corners()
 		from.Faces = slices.DeleteFunc(slices.Clone(p.Faces.Columns), func(c *model.Column) bool { return c == from.Corners })
@@ -83,7 +101,7 @@ func (p *Plan) loseColumns(whose string, columns []*model.Column) {
 // SingleValued spreads columns of several values a row, and loses lists.
 func (p *Plan) SingleValued(columns []*model.Column) (single []*model.Column) {
 	for _, col := range columns {
-		if col.Count == 1 {
+		if col.Count == 1 || col.Kind == model.Chars {
 			single = append(single, col)
 			continue
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/pointio/internal/model"
@@ -75,3 +76,17 @@ func (s section) write(w io.Writer, threads int) (err error) {
 		})
 	return err
 }
+
+// Restated returns comments that name the present frame wherever they named one.
+func (p *Plan) Restated(comments []string) []string {
+	comments = slices.Clone(comments)
+	for i, comment := range comments {
+		var had bool
+		comments[i], had = p.Frame.Restate(comment)
+		p.StatesFrame = p.StatesFrame || had
+	}
+	return comments
+}
+
+// OwesFrame reports whether there is a frame that the file does not state yet.
+func (p *Plan) OwesFrame() bool { return p.Frame != model.Unstated && !p.StatesFrame }

@@ -76,6 +76,17 @@ func (p *Palette) AppendLevels(out []byte, row int) []byte {
 	return out
 }
 
+// AppendDecimals is AppendLevels with a decimal point in whole numbers too.
+func (p *Palette) AppendDecimals(out []byte, row int) []byte {
+	for part := range p.Parts {
+		level := float32(p.Level(row, part))
+		if out = number.AppendFloat(append(out, ' '), float64(level), 32); level == 0 || level == 1 {
+			out = append(out, ".0"...)
+		}
+	}
+	return out
+}
+
 // AppendBytes is appendLevels from 0 to 255.
 func (p *Palette) AppendBytes(out []byte, row int) []byte {
 	for part := range p.Parts {
@@ -149,16 +160,23 @@ func (l *ColourList) Columns() (parts []*Column) {
 		}
 		parts = append(parts, col)
 	}
-	all := slices.Clone(parts)
-	p := ClaimColours(&all, true)
-	if !p.AreBytes() {
+	return asBytesIfExact(parts)
+}
+
+// asBytesIfExact returns the parts of colours as bytes, unless that would lose levels.
+func asBytesIfExact(parts []*Column) []*Column {
+	rest := slices.Clone(parts)
+	p := ClaimColours(&rest, true)
+	if p == nil || p.full[0] > 255 || !p.AreBytes() {
 		return parts
 	}
-	for part, col := range parts {
-		all = append(all, NewColumn(col.Name, col.Role, U8))
-		for row := range l.rows {
-			all[part].Add(float64(p.Byte(row, part)))
+	narrow := slices.Clone(parts)
+	for part, col := range p.Parts {
+		out := NewColumn(col.Name, col.Role, U8)
+		for row := range col.Values() {
+			out.Add(float64(p.Byte(row, part)))
 		}
+		narrow[slices.Index(parts, col)] = out
 	}
-	return all
+	return narrow
 }

@@ -18,13 +18,16 @@ type Contents struct {
 	Normals []NormalField
 	Frame   Frame
 
+	Specimens int // the shapes among the rows, if the format divides them
+
 	Moved    bool // the coordinates are no longer the file's
 	Mirrored bool // the corners of faces have been reversed, which a layout's own cells must follow
 
 	// What only the format that was read can hold.
-	Format  string
-	Private []string // the names of those things, for warnings
-	Layout  Layout
+	Format   string
+	Private  []string // the names of those things, for warnings
+	Layout   Layout
+	HasCells bool // the layout has cells that a mirror turns inside out
 }
 
 // Layout is what a format keeps in order to write its own files as they came.
@@ -47,8 +50,18 @@ func (c *Contents) Move(moved []float64, jacobians derivative) error {
 		return fmt.Errorf("%d moved coordinates for a cloud that has %d", len(moved), len(c.Coords))
 	}
 	if jacobians != nil {
+		var mirrors bool
+		var err error
+		if (c.HasCells || c.Faces != nil && c.Faces.Rows > 0) && c.Dim > 1 {
+			if mirrors, err = c.mirrors(moved, jacobians); err != nil {
+				return err
+			}
+		}
 		if err := c.carryNormals(moved, jacobians); err != nil {
 			return err
+		}
+		if mirrors {
+			c.reverseFaces()
 		}
 	}
 	for at := 0; at < len(moved); at += c.Dim {

@@ -21,8 +21,6 @@ func AsNumbers(col *Column) *Column {
 	switch {
 	case !some:
 		return nil
-	case col.Role.IsColour() && numbers.All(U8.Holds):
-		return Converted(numbers, U8)
 	case !col.Role.IsNormal() && numbers.All(I32.Holds):
 		return Converted(numbers, I32)
 	}
@@ -36,4 +34,23 @@ func Converted(col *Column, kind Scalar) *Column {
 		out.Add(col.Value(i))
 	}
 	return out
+}
+
+// ParseColours replaces colours that are text by numbers of one type. Colours
+// that never exceed 1 run from 0 to 1, however they are spelled.
+func ParseColours(columns []*Column) {
+	var places []int
+	var parts []*Column
+	for i, col := range columns {
+		if col.Role.IsColour() && col.Kind == Chars {
+			numbers := AsNumbers(col)
+			if numbers == nil {
+				continue
+			}
+			places, parts = append(places, i), append(parts, Converted(numbers, F64))
+		}
+	}
+	for k, col := range asBytesIfExact(parts) {
+		columns[places[k]] = col
+	}
 }

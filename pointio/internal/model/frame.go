@@ -38,3 +38,12 @@ func (f Frame) Restate(comment string) (restated string, had bool) {
 	}
 	return spaceComment.ReplaceAllLiteralString(comment, f.Space()), true
 }
+
+// CutSpace returns the text on either side of the first SPACE= that names a frame.
+func CutSpace(text []byte) (before, after []byte, found bool) {
+	at := spaceComment.FindIndex(text)
+	if at == nil {
+		return text, nil, false
+	}
+	return text[:at[0]], text[at[1]:], true
+}

@@ -97,12 +97,9 @@ func (f NormalField) directions(c *Contents, moved []float64, jacobians derivati
 		if len(rows) == 0 {
 			break
 		}
-		matrices, err := jacobians(from, to)
+		matrices, err := c.jacobiansAt(from, to, jacobians)
 		if err != nil {
 			return nil, err
-		}
-		if len(matrices) != len(rows)*d*d {
-			return nil, fmt.Errorf("%d values are not the Jacobians of %s in %dD", len(matrices), phrase.Counted(len(rows), "point"), d)
 		}
 		for i, r := range rows {
 			sums[r] = sums[r].plus(carryNormal(f.At(r), matrices[i*d*d:][:d*d], d))
@@ -111,9 +108,16 @@ func (f NormalField) directions(c *Contents, moved []float64, jacobians derivati
 	return sums, nil
 }
 
-// carryNormal returns the direction of J⁻ᵀn. It uses cofactors, which exist even
-// where J is singular. Axes that the map does not have stay as they are.
-func carryNormal(n Vector, jacobian []float64, d int) Vector {
+func (c *Contents) jacobiansAt(from, to []float64, jacobians derivative) ([]float64, error) {
+	matrices, err := jacobians(from, to)
+	if err == nil && len(matrices) != len(from)*c.Dim {
+		err = fmt.Errorf("%d values are not the Jacobians of %s in %dD", len(matrices), phrase.Counted(len(from)/c.Dim, "point"), c.Dim)
+	}
+	return matrices, err
+}
+
+// scaledRows pads a Jacobian to 3×3, at a size whose products cannot overflow.
+func scaledRows(jacobian []float64, d int) (a, b, c Vector) {
 	j, largest := [3]Vector{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, 0.0
 	for i := range d {
 		copy(j[i][:], jacobian[i*d:][:d])
@@ -121,7 +125,13 @@ func carryNormal(n Vector, jacobian []float64, d int) Vector {
 	for _, row := range j {
 		largest = max(largest, math.Abs(row[0]), math.Abs(row[1]), math.Abs(row[2]))
 	}
-	a, b, c := j[0].times(1/largest), j[1].times(1/largest), j[2].times(1/largest)
+	return j[0].times(1 / largest), j[1].times(1 / largest), j[2].times(1 / largest)
+}
+
+// carryNormal returns the direction of J⁻ᵀn. It uses cofactors, which exist even
+// where J is singular. Axes that the map does not have stay as they are.
+func carryNormal(n Vector, jacobian []float64, d int) Vector {
+	a, b, c := scaledRows(jacobian, d)
 	image := Vector{b.Cross(c).dot(n), c.Cross(a).dot(n), a.Cross(b).dot(n)}
 	if a.dot(b.Cross(c)) < 0 {
 		image = image.times(-1)

@@ -17,10 +17,11 @@ var ErrNoPoints = errors.New("no points")
 
 // Options are the settings of a read, as package pointio describes them.
 type Options struct {
-	Name    string
-	Size    int64
-	Columns string
-	Threads int
+	Name      string
+	Size      int64
+	Columns   string
+	Companion bool
+	Threads   int
 }
 
 // Source is an input with a window that grows only as bytes arrive, and a

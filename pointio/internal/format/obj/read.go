@@ -122,6 +122,9 @@ func (r *objReader) statement(line []byte) error {
 		r.texture = append(r.texture, r.numbers[:2]...)
 	case "f":
 		return r.face(line, len(code)-len(rest), len(code))
+	case "":
+		r.AddComment(c, line)
+		return nil
 	case "o", "g":
 		c.KeepPrivate("the names of objects and groups")
 	case "mtllib", "usemtl":

@@ -4,11 +4,16 @@ import (
 	"github.com/acpd-go/acpd/pointio/internal/emit"
 	"github.com/acpd-go/acpd/pointio/internal/model"
 	"github.com/acpd-go/acpd/pointio/internal/number"
+	"github.com/acpd-go/acpd/pointio/internal/scan"
 )
 
 // Write plans a file.
 func Write(p *emit.Plan) error {
 	o, ok := p.Layout.(*objLayout)
+	if p.OwesFrame() && !(ok && o.StatesFrame) {
+		p.AddText("# " + p.Frame.Space() + "\n")
+		p.StatesFrame = true
+	}
 	if !ok {
 		carryToOBJ(p)
 		return nil
@@ -32,8 +37,15 @@ func Write(p *emit.Plan) error {
 			out = emit.AppendValues(out, o.useNormals, use)
 		}
 		return out
-	})
+	}, reverseFace)
 	return nil
+}
+
+func reverseFace(line []byte) {
+	if rest := scan.Words(line); string(rest.Next()) == "f" {
+		rest.Next() // the first corner stays
+		emit.ReverseWords(rest, len(rest))
+	}
 }
 
 // nearlyEqual is true of normals that differ only by rounding.

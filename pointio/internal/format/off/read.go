@@ -19,6 +19,7 @@ var offKeyword = regexp.MustCompile(`^\s*(ST)?(?:(?:C|(N))C?(N)?)?(4)?(n)?OFF`)
 type offLayout struct {
 	model.Opaque
 	emit.Template
+	headerLines int // those with more than a comment
 }
 
 type offReader struct {
@@ -68,7 +69,7 @@ func (r *offReader) advance() bool {
 			r.current, r.comment, r.rest = line, len(code), code
 			return ok
 		}
-		r.EndLine(line)
+		r.AddComment(r.cloud, line)
 	}
 }
 
@@ -76,6 +77,7 @@ func (r *offReader) advance() bool {
 func (r *offReader) headerCount(of string) (int, error) {
 	word := r.rest.Next()
 	if len(word) == 0 {
+		r.headerLines++
 		if r.EndLine(r.current); !r.advance() {
 			return 0, r.Errorf("the file ends before the count of %s", of)
 		}
@@ -120,6 +122,7 @@ func (r *offReader) readHeader() (err error) {
 		return err
 	}
 	r.EndLine(r.current)
+	r.headerLines++
 	return nil
 }
 

@@ -1,12 +1,14 @@
 package off
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 
 	"github.com/acpd-go/acpd/pointio/internal/emit"
 	"github.com/acpd-go/acpd/pointio/internal/model"
 	"github.com/acpd-go/acpd/pointio/internal/number"
+	"github.com/acpd-go/acpd/pointio/internal/scan"
 )
 
 // Write plans a file.
@@ -17,9 +19,21 @@ func Write(p *emit.Plan) error {
 		return nil
 	}
 	normals := slices.DeleteFunc(slices.Clone(p.Points.Columns), func(c *model.Column) bool { return !c.Role.IsNormal() })
+	above := layout.headerLines + p.Points.Rows // the lines before the faces
+	reverseFace := func(line []byte) {
+		rest := scan.Words(line)
+		if len(bytes.TrimSpace(line)) == 0 {
+			return
+		}
+		if above--; above < 0 {
+			corners, _ := number.ParseFloat(rest.Next())
+			rest.Next() // the first corner stays
+			emit.ReverseWords(rest, int(corners)-1)
+		}
+	}
 	p.AddTemplate(&layout.Template, func(out []byte, _ emit.HoleKind, row int) []byte {
 		return emit.DropByte(emit.AppendValues(number.AppendFloats(out, p.Point(row)), normals, row), len(out))
-	})
+	}, reverseFace)
 	return nil
 }
 
@@ -71,7 +85,7 @@ func offColours(columns *[]*model.Column) func(out []byte, row int) []byte {
 	if colours == nil {
 		return nil
 	}
-	appendColour, opaque := colours.AppendLevels, " 1"
+	appendColour, opaque := colours.AppendDecimals, " 1.0" // whole numbers would count from 0 to 255
 	if colours.AreBytes() {
 		appendColour, opaque = colours.AppendBytes, " 255"
 	}

@@ -42,6 +42,9 @@ func Read(s *scan.Source, c *model.Contents) error {
 	if err != nil {
 		return err
 	}
+	for _, comment := range layout.comments {
+		c.NoteSpace(comment)
+	}
 	if err := header.fields(s, c); err != nil {
 		return err
 	}

@@ -23,11 +23,15 @@ func Write(p *emit.Plan) error {
 		columns = carryToPCD(p)
 	}
 	points := &model.Element{Rows: p.Points.Rows, Columns: p.FitAxes(columns)}
+	isDouble := func(c *model.Column) bool { return c.Role == model.Coordinate && c.Kind == model.F64 }
+	if slices.ContainsFunc(points.Columns, isDouble) && !slices.ContainsFunc(columns, isDouble) {
+		p.Warnf("PCL cannot load a PCD in doubles, and gives zeros for its points; for PCL, subtract an offset from the coordinates first; other programs can take .las or .ply")
+	}
 	if layout.encoding == pcdCompressed && int64(points.Rows)*int64(records.RowSize(points.Columns)) > scan.MaxCompressed/33*32 {
 		layout.encoding = pcdBinary // LZF may add a byte to every 32
 	}
 
-	lines := append(slices.Clone(layout.comments), "VERSION 0.7")
+	lines := append(p.Restated(layout.comments), "VERSION 0.7")
 	add := func(line string, entry func(*model.Column) string) {
 		entries := []string{line}
 		for _, col := range points.Columns {

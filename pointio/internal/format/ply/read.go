@@ -55,6 +55,10 @@ func Read(s *scan.Source, c *model.Contents) error {
 			return err
 		}
 	}
+	dropPadding(c, layout)
+	for _, comment := range layout.comments {
+		c.NoteSpace(comment)
+	}
 	if c.Faces != nil {
 		c.FindNormals(c.Faces, c.Faces.Corners())
 	}

@@ -22,13 +22,20 @@ func Write(p *emit.Plan) error {
 	}
 	var header strings.Builder
 	fmt.Fprintf(&header, "ply\nformat %s 1.0\n", layout.encoding)
-	for _, line := range layout.comments {
+	comments := p.Restated(layout.comments)
+	if p.OwesFrame() {
+		comments, p.StatesFrame = append(comments, "comment "+p.Frame.Space()), true
+	}
+	if p.Dim < 3 {
+		comments = append(comments, paddingComment(p.Dim))
+	}
+	for _, line := range comments {
 		header.WriteString(line + "\n")
 	}
 	elements := slices.Clone(layout.elements)
 	for i, e := range elements {
 		if e == points {
-			e = &model.Element{Name: e.Name, Rows: e.Rows, Columns: p.FitAxes(e.Columns)}
+			e = &model.Element{Name: e.Name, Rows: e.Rows, Columns: padded(p, p.FitAxes(e.Columns))}
 			elements[i] = e
 		}
 		fmt.Fprintf(&header, "element %s %d\n", e.Name, e.Rows)

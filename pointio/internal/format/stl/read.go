@@ -88,6 +88,7 @@ func (r *stlReader) readBinary() error {
 		return r.Errorf("not an STL file: it does not start with the word solid, and is too short to be binary")
 	}
 	r.header = bytes.Clone(header[:stlHeaderSize])
+	r.cloud.NoteSpace(string(r.header))
 	count := model.LE.Uint32(header[stlHeaderSize:])
 	if count > uint32(r.MaxRows) {
 		return r.Errorf("not a text STL, and as a binary one it promises %d facets, over the limit of %d", count, r.MaxRows)
@@ -133,6 +134,7 @@ func (r *stlReader) readText() error {
 			return nil
 		case !open && bytes.HasPrefix(bytes.ToLower(word), []byte("solid")):
 			name := strings.TrimSpace(string(word[len("solid"):]) + string(row.Rest))
+			r.cloud.NoteSpace(name)
 			r.solids, row.Rest, open = append(r.solids, stlSolid{name, r.cloud.Faces.Rows}), nil, true
 		case open && isKeyword(word, "facet"):
 			if err := r.readFacet(&row); err != nil {

@@ -1,6 +1,7 @@
 package stl
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"strings"
@@ -41,7 +42,7 @@ func Write(p *emit.Plan) error {
 	if loss, matters := p.SinglePrecisionLoss(); matters {
 		p.Warnf("binary STL has only single precision, which rounds these coordinates by up to %.2g; PLY or OBJ would keep them", loss)
 	}
-	p.AddText(string(model.LE.AppendUint32([]byte(string(layout.header)), uint32(len(list.Ends)))))
+	p.AddText(string(model.LE.AppendUint32(binaryHeader(p, layout.header), uint32(len(list.Ends)))))
 	p.AddRows(len(list.Ends), 12, func(out []byte, row int) []byte {
 		for _, v := range facet(row) {
 			out = model.F32.Encode(model.F32.Encode(model.F32.Encode(out, v[0]), v[1]), v[2])
@@ -54,13 +55,35 @@ func Write(p *emit.Plan) error {
 	return nil
 }
 
+// withFrame returns a title that states the frame, if there is one.
+func withFrame(p *emit.Plan, title string) string {
+	if title = p.Restated([]string{title})[0]; p.OwesFrame() {
+		title, p.StatesFrame = strings.TrimLeft(title+" "+p.Frame.Space(), " "), true
+	}
+	return title
+}
+
+// binaryHeader returns a copy of header that states the frame, if it has room.
+func binaryHeader(p *emit.Plan, header []byte) []byte {
+	old := strings.TrimRight(string(header), " \x00")
+	title := withFrame(p, old)
+	if len(title) > stlHeaderSize {
+		title, p.StatesFrame = old, false
+	}
+	if title == old {
+		return bytes.Clone(header)
+	}
+	return append([]byte(title), bytes.Repeat([]byte{' '}, stlHeaderSize-len(title))...)
+}
+
 func addTextSTL(p *emit.Plan, solids []stlSolid, facet func(row int) [4]model.Vector) {
 	for i, solid := range solids {
+		name := withFrame(p, solid.name)
 		end := p.Faces.Rows
 		if i+1 < len(solids) {
 			end = solids[i+1].first
 		}
-		p.AddText(strings.TrimSpace("solid "+solid.name) + "\n")
+		p.AddText(strings.TrimSpace("solid "+name) + "\n")
 		p.AddRows(end-solid.first, 12, func(out []byte, row int) []byte {
 			f := facet(solid.first + row)
 			out = append(number.AppendFloats(append(out, "  facet normal"...), f[0][:]), "\n    outer loop"...)
@@ -69,7 +92,7 @@ func addTextSTL(p *emit.Plan, solids []stlSolid, facet func(row int) [4]model.Ve
 			}
 			return append(out, "\n    endloop\n  endfacet\n"...)
 		})
-		p.AddText(strings.TrimSpace("endsolid "+solid.name) + "\n")
+		p.AddText(strings.TrimSpace("endsolid "+name) + "\n")
 	}
 }
 
@@ -86,16 +109,15 @@ func carryToSTL(p *emit.Plan) *model.Column {
 
 	polygons := 0
 	for row := range p.Faces.Rows {
-		lo, hi := from.Corners.Span(row)
-		if hi-lo > 3 {
+		if lo, hi := from.Corners.Span(row); hi-lo > 3 {
 			polygons++
 		}
-		for i := lo + 2; i < hi; i++ {
-			for _, corner := range [3]int{lo, i - 1, i} {
-				triangles.Add(from.Corners.Value(corner))
-			}
-			triangles.EndRow()
+	}
+	for _, triangle := range p.Triangles() {
+		for _, corner := range triangle {
+			triangles.Add(float64(corner))
 		}
+		triangles.EndRow()
 	}
 	if polygons > 0 {
 		p.Warnf("cut %s into fans of triangles, which is right only for convex ones", phrase.Counted(polygons, "polygon"))

@@ -68,8 +68,15 @@ func Read(s *scan.Source, c *model.Contents) error {
 		return err
 	}
 	axes, err := shape.evident(c.Format)
+	if named, _ := shape.namedAxes(); s.Companion && named != nil && wanted.firstName() == "" && !wanted.isAll() {
+		wanted = nil
+	}
 	if wanted != nil {
-		axes, err = shape.chosen(wanted)
+		if chosen, unfit := shape.chosen(wanted); unfit == nil || !s.Companion || err != nil {
+			axes, err = chosen, unfit
+		} else {
+			wanted = nil
+		}
 	}
 	if err != nil {
 		return err

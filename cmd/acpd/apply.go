@@ -41,62 +41,88 @@ func defineApply(f *flags, j *job) func(context.Context) error {
 }
 
 func (a *applyJob) run(ctx context.Context) error {
-	t, err := a.readTransform()
+	t, err := a.readTransform(&a.transform)
 	if err != nil {
 		return err
 	}
-	cloud, err := a.readCloud(&a.in, a.columns)
+	cloud, err := a.readCloud(&a.in, pointio.ReadOptions{Columns: a.columns})
 	if err != nil {
 		return err
 	}
 	if cloud.Dim() != t.Dim() {
 		return fmt.Errorf("dimensions differ: %d in %v, %d in %v", cloud.Dim(), &a.in, t.Dim(), &a.transform)
 	}
-	if err := a.planCloud(&a.out, cloud); err != nil {
-		return err
-	}
-	set, err := a.usable(&a.in, cloud)
+	c, err := a.carry(t, cloud)
 	if err != nil {
 		return err
-	}
-
-	a.doing("moving " + counted(set.Len(), "point"))
-	move, jacobians := t.Apply, forwardJacobians(t)
-	if a.inverse {
-		move, jacobians = t.Invert, inverseJacobians(t)
-	}
-	moved, err := move(set.Points)
-	var stuck *acpd.NotInvertibleError
-	if err != nil && !errors.As(err, &stuck) {
-		return set.blame(err)
-	}
-	outside, err := a.examine(t, set, moved)
-	if err != nil {
-		return set.blame(err)
-	}
-	if err := cloud.Move(set.spread(moved), jacobians); err != nil {
-		return fmt.Errorf("%s: %w", set.name, err)
 	}
 	if err := a.commit(ctx); err != nil {
 		return err
 	}
 
-	a.say("Moved %s; %d lay outside the region that the transform was fitted on.", counted(set.Len(), "point"), outside)
-	if outside > 0 {
+	a.say("Moved %s; %d lay outside the region that the transform was fitted on.", counted(c.set.Len(), "point"), c.outside)
+	if c.outside > 0 {
 		a.say("Out there the map is a smooth guess, which no data supports.")
 	}
-	if stuck == nil {
+	if c.frames != "" {
+		a.say("%s.", c.frames)
+	}
+	if c.stuck == nil {
 		return nil
 	}
-	for k, i := range stuck.Rows {
-		stuck.Rows[k] = set.fileRow(i)
+	for k, i := range c.stuck.Rows {
+		c.stuck.Rows[k] = c.set.fileRow(i)
 	}
 	return fmt.Errorf("%s: %w: %s had no inverse (%s); %s holds the closest found",
-		set.name, acpd.ErrNotInvertible, counted(len(stuck.Rows), "point"), rowList(stuck.Rows), a.out.name())
+		c.set.name, acpd.ErrNotInvertible, counted(len(c.stuck.Rows), "point"), rowList(c.stuck.Rows), a.out.name())
 }
 
-func (a *applyJob) readTransform() (*acpd.Transform, error) {
-	r, size, err := a.open(&a.transform)
+// carried is what there is to say of a cloud that has gone through a transform.
+type carried struct {
+	set     pointSet
+	outside int
+	stuck   *acpd.NotInvertibleError
+	frames  string // empty if the frame never changed
+}
+
+// carry moves a cloud of t's dimension, and plans the outputs.
+func (a *applyJob) carry(t *acpd.Transform, cloud *pointio.Cloud) (c carried, err error) {
+	if err := a.planCloud(&a.out, cloud); err != nil {
+		return c, err
+	}
+	fromRAS, toRAS := t.RAS()
+	move, jacobians := t.Apply, forwardJacobians(t)
+	if a.inverse {
+		fromRAS, toRAS, move, jacobians = toRAS, fromRAS, t.Invert, inverseJacobians(t)
+	}
+	if c.frames, err = reframe(&a.in, cloud, fromRAS); err != nil {
+		return c, err
+	} else if c.frames != "" {
+		c.frames += fmt.Sprintf(" for the transform; the output is in %s", frameOf(toRAS))
+	} else if fromRAS != toRAS {
+		c.frames = fmt.Sprintf("The input is in %s and the output in %s", frameOf(fromRAS), frameOf(toRAS))
+	}
+	if c.set, err = a.usable(&a.in, cloud); err != nil {
+		return c, err
+	}
+
+	a.doing("moving " + counted(c.set.Len(), "point"))
+	moved, err := move(c.set.Points)
+	if err != nil && !errors.As(err, &c.stuck) {
+		return c, c.set.blame(err)
+	}
+	if c.outside, err = a.examine(t, c.set, moved); err != nil {
+		return c, c.set.blame(err)
+	}
+	if err := cloud.Move(c.set.spread(moved), jacobians); err != nil {
+		return c, fmt.Errorf("%s: %w", c.set.name, err)
+	}
+	relabel(cloud, toRAS)
+	return c, nil
+}
+
+func (j *job) readTransform(f *file) (*acpd.Transform, error) {
+	r, size, err := j.open(f)
 	if err != nil {
 		return nil, err
 	}
@@ -104,15 +130,15 @@ func (a *applyJob) readTransform() (*acpd.Transform, error) {
 	var data []byte
 	if size <= maxTransformBytes {
 		if data, err = io.ReadAll(io.LimitReader(r, maxTransformBytes+1)); err != nil {
-			return nil, a.transform.failed(err)
+			return nil, f.failed(err)
 		}
 	}
 	if max(size, int64(len(data))) > maxTransformBytes {
-		return nil, fmt.Errorf("%v: too large for a transform: over %d MiB", &a.transform, maxTransformBytes>>20)
+		return nil, fmt.Errorf("%v: too large for a transform: over %d MiB", f, maxTransformBytes>>20)
 	}
 	t := new(acpd.Transform)
 	if err := t.UnmarshalJSON(data); err != nil {
-		return nil, a.transform.failed(err)
+		return nil, f.failed(err)
 	}
 	return t, nil
 }

@@ -42,8 +42,11 @@ var commands = []command{
 	{name: "version", purpose: "Print the version", example: "acpd version", define: defineVersion},
 }
 
-const formatsHelp = `A file's format follows its extension: .ply, .pcd, .obj, .off, .stl, or a table
-(.csv, .tsv, .txt, .xyz, .pts, .asc). "-" is CSV on standard input or output.
+const formatsHelp = `A file's format follows its extension:
+  meshes and clouds  .ply .obj .stl .off .vtk .vtp .pcd .las .npy
+  landmarks          .mrk.json .fcsv .pp .tps
+  tables             .csv .tsv .txt .xyz .pts .asc
+"-" is CSV on standard input or output.
 `
 
 func (j *job) dispatch(ctx context.Context, args []string) error {
@@ -73,6 +76,7 @@ func (j *job) dispatch(ctx context.Context, args []string) error {
 	} else if err != nil {
 		return misuse("%v\nUsage: %s\nRun \"acpd help %s\" for more.", err, commands[i].synopsis(), name)
 	}
+	f.warnOfRepeats(j.console)
 	return action(ctx)
 }
 

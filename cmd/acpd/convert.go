@@ -1,6 +1,10 @@
 package main
 
-import "context"
+import (
+	"context"
+
+	"github.com/acpd-go/acpd/pointio"
+)
 
 const columnsHelp = "a table's coordinate columns: 2,3,4 (from 1), x,y,z\nor all"
 
@@ -17,7 +21,7 @@ func defineConvert(f *flags, j *job) func(context.Context) error {
 		if err := j.checkFiles(f.files); err != nil {
 			return err
 		}
-		cloud, err := j.readCloud(&in, columns)
+		cloud, err := j.readCloud(&in, pointio.ReadOptions{Columns: columns})
 		if err != nil {
 			return err
 		}

@@ -7,20 +7,24 @@ import (
 )
 
 // planExtras works out what register's optional outputs will hold.
-func (r *registerJob) planExtras(ctx context.Context, in *inputs, o outcome, rep *report) (err error) {
+func (r *registerJob) planExtras(ctx context.Context, in *inputs, o outcome) (err error) {
 	if r.transform.given() {
 		r.plan(&r.transform, func(w *bufio.Writer) error { return json.NewEncoder(w).Encode(o.Transform) })
 	}
 	if r.report.given() {
-		r.plan(&r.report, rep.write)
+		r.plan(&r.report, o.report.write)
 	}
 	if r.matches.given() {
 		r.doing("matching points")
-		matches, err := o.Matches(ctx)
+		match := o.Matches
+		matches, err := match(ctx)
 		if err != nil {
 			return r.matches.failed(err)
 		}
-		r.plan(&r.matches, func(w *bufio.Writer) error { writeMatches(w, in.fixed, in.moving, matches); return nil })
+		r.plan(&r.matches, func(w *bufio.Writer) error {
+			writeMatches(w, in.fixed.pointSet, in.moving.pointSet, matches)
+			return nil
+		})
 	}
 	if r.trace.given() {
 		var errors []float64

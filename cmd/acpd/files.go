@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/acpd-go/acpd/cmd/acpd/internal/output"
 	"github.com/acpd-go/acpd/pointio"
@@ -141,13 +142,31 @@ func (j *job) open(f *file) (r io.ReadCloser, size int64, err error) {
 }
 
 // readCloud reads a file of points and passes on its warnings.
-func (j *job) readCloud(f *file, columns string) (*pointio.Cloud, error) {
+func (j *job) readCloud(f *file, options pointio.ReadOptions) (*pointio.Cloud, error) {
+	return j.noted(j.decode(f, options))
+}
+
+// readAhead starts on a file while the caller reads another. The function that
+// it returns waits, and then acts as readCloud, so messages keep their order.
+func (j *job) readAhead(f *file, options pointio.ReadOptions) func() (*pointio.Cloud, error) {
+	decode := sync.OnceValues(func() (*pointio.Cloud, error) { return j.decode(f, options) })
+	if j.threads != 1 {
+		go decode()
+	}
+	return func() (*pointio.Cloud, error) { return j.noted(decode()) }
+}
+
+func (j *job) decode(f *file, options pointio.ReadOptions) (*pointio.Cloud, error) {
 	r, size, err := j.open(f)
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
-	cloud, err := pointio.Read(r, f.format, pointio.ReadOptions{Name: f.name(), Size: size, Columns: columns, Threads: j.threads})
+	options.Name, options.Size, options.Threads = f.name(), size, j.threads
+	return pointio.Read(r, f.format, options)
+}
+
+func (j *job) noted(cloud *pointio.Cloud, err error) (*pointio.Cloud, error) {
 	if err != nil {
 		return nil, err
 	}

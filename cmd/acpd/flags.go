@@ -14,14 +14,17 @@ import (
 
 // flags is a flag.FlagSet with help in sections, and errors that point to the cure.
 type flags struct {
-	set   *flag.FlagSet
-	help  strings.Builder
-	files []*file
-	fault error // why a value was refused, which the flag package would reword
+	set      *flag.FlagSet
+	help     strings.Builder
+	files    []*file
+	given    map[string][]string // the values of each flag that was given
+	lists    []string            // the flags that may be given more than once
+	operands *[]string           // where arguments without a flag go, if there may be any
+	fault    error               // why a value was refused, which the flag package would reword
 }
 
 func newFlags(command string) *flags {
-	f := &flags{set: flag.NewFlagSet(command, flag.ContinueOnError)}
+	f := &flags{set: flag.NewFlagSet(command, flag.ContinueOnError), given: map[string][]string{}}
 	f.set.SetOutput(io.Discard)
 	return f
 }
@@ -38,13 +41,21 @@ func (f *flags) describe(form, usage string) string {
 }
 
 func (f *flags) toggle(on *bool, form, usage string) {
-	f.set.BoolVar(on, f.describe(form, usage), false, "")
+	name := f.describe(form, usage)
+	f.set.BoolFunc(name, "", func(text string) (err error) {
+		f.given[name] = append(f.given[name], text)
+		if *on, err = strconv.ParseBool(text); err != nil {
+			f.fault = fmt.Errorf("-%s=%s: not true or false", name, text)
+		}
+		return f.fault
+	})
 }
 
 // value declares a flag that takes a value. Accept is called only if it is given.
 func (f *flags) value(form, usage string, accept func(string) error) {
 	name := f.describe(form, usage)
 	f.set.Func(name, "", func(text string) error {
+		f.given[name] = append(f.given[name], text)
 		if text == "" || text[0] == '-' && f.set.Lookup(strings.TrimLeft(text, "-")) != nil {
 			f.fault = fmt.Errorf("-%s needs a value", name)
 		} else if err := accept(text); err != nil {
@@ -76,8 +87,19 @@ func (f *flags) parse(args []string) error {
 		}
 		return err
 	}
-	if f.set.NArg() > 0 {
-		return fmt.Errorf("unexpected argument %q: every file and value follows its flag", f.set.Arg(0))
+	switch rest := f.set.Args(); {
+	case len(rest) == 0:
+	case f.operands == nil:
+		return fmt.Errorf("unexpected argument %q: every file and value follows its flag", rest[0])
+	case len(rest) < len(args) && args[len(args)-len(rest)-1] == "--":
+		*f.operands = append(*f.operands, rest...)
+	default: // more flags may follow
+		n := 1
+		for n < len(rest) && !strings.HasPrefix(rest[n], "-") {
+			n++
+		}
+		*f.operands = append(*f.operands, rest[:n]...)
+		return f.parse(rest[n:])
 	}
 	var missing []string
 	for _, file := range f.files {
@@ -89,6 +111,15 @@ func (f *flags) parse(args []string) error {
 		return fmt.Errorf("missing %s", strings.Join(missing, ", "))
 	}
 	return nil
+}
+
+// warnOfRepeats names the flags of which a later use has overruled an earlier one.
+func (f *flags) warnOfRepeats(c *console) {
+	f.set.Visit(func(one *flag.Flag) {
+		if values := f.given[one.Name]; len(values) > 1 && !slices.Contains(f.lists, one.Name) {
+			c.warn("-%s is given more than once; only the last counts (%s)", one.Name, values[len(values)-1])
+		}
+	})
 }
 
 func (f *flags) names() (names []string) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/acpd-go/acpd"
@@ -13,27 +12,44 @@ import (
 
 // inputs is all that register reads.
 type inputs struct {
-	cloud                           *pointio.Cloud // the moving file, which becomes the output
-	fixed, moving                   pointSet
-	fixedLandmarks, movingLandmarks pointSet
-	truth                           *truth
+	cloud         *pointio.Cloud // the moving file, which becomes the output
+	fixed, moving side
+	options       []acpd.Option // what the files hold besides the two sets' points
+	truth         *truth
+	reframed      []string // which files were brought into another frame, in words
 }
 
-func (r *registerJob) readInputs() (*inputs, error) {
-	r.fixedColumns, r.movingColumns = cmp.Or(r.fixedColumns, r.columns), cmp.Or(r.movingColumns, r.columns)
-	in := new(inputs)
-	var err error
-	if in.cloud, in.moving, err = r.readSet(&r.moving, r.movingColumns); err != nil {
+// side is one of the two sets.
+type side struct {
+	pointSet
+	landmarks pointSet
+	columns   string
+	ras       bool
+}
+
+func (r *registerJob) readInputs() (in *inputs, err error) {
+	in = new(inputs)
+	in.fixed.columns, in.moving.columns = cmp.Or(r.fixedColumns, r.columns), cmp.Or(r.movingColumns, r.columns)
+	awaitFixed := r.readAhead(&r.fixed, pointio.ReadOptions{Columns: in.fixed.columns})
+	if in.cloud, err = r.readMoving(&in.moving); err != nil {
 		return nil, err
 	}
 	if err := r.planCloud(&r.out, in.cloud); err != nil {
 		return nil, err
 	}
-	if _, in.fixed, err = r.readSet(&r.fixed, r.fixedColumns); err != nil {
+	fixed, err := r.readSet(&in.fixed, &r.fixed, awaitFixed)
+	if err != nil {
 		return nil, err
 	}
 	if in.fixed.Dim != in.moving.Dim {
 		return nil, fmt.Errorf("dimensions differ: %d in %v, %d in %v", in.fixed.Dim, &r.fixed, in.moving.Dim, &r.moving)
+	}
+	in.options = append(in.options, acpd.WithRAS(in.fixed.ras, in.moving.ras))
+	if r.method != acpd.MethodPaper {
+		in.options = append(in.options, acpd.WithTriangles(in.fixed.renumber(fixed.Triangles()), in.moving.renumber(in.cloud.Triangles())))
+	}
+	if err := r.readGuidance(in, [2]source{{fixed, in.fixed.pointSet}, {in.cloud, in.moving.pointSet}}); err != nil {
+		return nil, err
 	}
 	if r.fixedLandmarks.given() {
 		if err := r.readLandmarks(in); err != nil {
@@ -48,42 +64,62 @@ func (r *registerJob) readInputs() (*inputs, error) {
 	return in, nil
 }
 
-func (r *registerJob) readSet(f *file, columns string) (*pointio.Cloud, pointSet, error) {
-	cloud, err := r.readCloud(f, columns)
+func (r *registerJob) readMoving(s *side) (*pointio.Cloud, error) {
+	return r.readSet(s, &r.moving, func() (*pointio.Cloud, error) {
+		return r.readCloud(&r.moving, pointio.ReadOptions{Columns: s.columns})
+	})
+}
+
+// readSet fills s from the cloud that read returns.
+func (r *registerJob) readSet(s *side, f *file, read func() (*pointio.Cloud, error)) (*pointio.Cloud, error) {
+	cloud, err := read()
 	if errors.Is(err, pointio.ErrColumns) {
 		err = fmt.Errorf("%w\n(%s-columns chooses for this file alone)", err, f.flag)
 	}
 	if err != nil {
-		return nil, pointSet{}, err
+		return nil, err
 	}
-	set, err := r.usable(f, cloud)
-	return cloud, set, err
+	if err := oneSpecimen(f, cloud); err != nil {
+		return nil, err
+	}
+	s.ras = inRAS(cloud)
+	s.pointSet, err = r.usable(f, cloud)
+	return cloud, err
 }
 
-// readCompanion reads landmarks or the truth with the columns of their set, or
-// else, if the file lacks those and can be read twice, as any table is read.
-func (r *registerJob) readCompanion(f *file, columns string, dim int) (acpd.Points, error) {
-	cloud, err := r.readCloud(f, columns)
-	if errors.Is(err, pointio.ErrColumns) && columns != "" {
-		if info, statErr := os.Stat(f.path); statErr == nil && info.Mode().IsRegular() {
-			cloud, err = r.readCloud(f, "")
-		}
+func oneSpecimen(f *file, cloud *pointio.Cloud) error {
+	if n := cloud.Specimens(); n > 1 {
+		return fmt.Errorf("%v: holds %d specimens, which would be registered as one shape; put each in a file of its own", f, n)
 	}
+	return nil
+}
+
+// readCompanion reads landmarks or the truth with the columns of their set, if
+// those suit the file, and brings them into that set's frame.
+func (r *registerJob) readCompanion(in *inputs, f *file, s side) (acpd.Points, error) {
+	cloud, err := r.readCloud(f, pointio.ReadOptions{Columns: s.columns, Companion: true})
 	if err != nil {
 		return acpd.Points{}, err
 	}
-	if cloud.Dim() != dim {
-		return acpd.Points{}, fmt.Errorf("dimensions differ: %d in %v, %d in the sets", cloud.Dim(), f, dim)
+	if err := oneSpecimen(f, cloud); err != nil {
+		return acpd.Points{}, err
 	}
-	return pointsOf(cloud), nil
+	if cloud.Dim() != s.Dim {
+		return acpd.Points{}, fmt.Errorf("dimensions differ: %d in %v, %d in the sets", cloud.Dim(), f, s.Dim)
+	}
+	note, err := reframe(f, cloud, s.ras)
+	if note != "" {
+		in.reframed = append(in.reframed, note)
+	}
+	return pointsOf(cloud), err
 }
 
 func (r *registerJob) readLandmarks(in *inputs) error {
-	fixed, err := r.readCompanion(&r.fixedLandmarks, r.fixedColumns, in.fixed.Dim)
+	fixed, err := r.readCompanion(in, &r.fixedLandmarks, in.fixed)
 	if err != nil {
 		return err
 	}
-	moving, err := r.readCompanion(&r.movingLandmarks, r.movingColumns, in.moving.Dim)
+	moving, err := r.readCompanion(in, &r.movingLandmarks, in.moving)
 	if err != nil {
 		return err
 	}
@@ -98,18 +134,18 @@ func (r *registerJob) readLandmarks(in *inputs) error {
 	if len(aside) > 0 {
 		r.warn("dropped %s with missing or non-finite coordinates (%s)", counted(len(aside), "landmark pair"), rowList(aside))
 	}
-	in.fixedLandmarks, in.movingLandmarks = without(fixed, aside, r.fixedLandmarks.name()), without(moving, aside, r.movingLandmarks.name())
+	in.fixed.landmarks, in.moving.landmarks = without(fixed, aside, r.fixedLandmarks.name()), without(moving, aside, r.movingLandmarks.name())
+	in.options = append(in.options, acpd.WithLandmarks(in.fixed.landmarks.Points, in.moving.landmarks.Points))
 	return nil
 }
 
 // blame finds the file that an error of Register is about.
 func (in *inputs) blame(err error) error {
-	for name, set := range map[string]pointSet{
-		"fixed set": in.fixed, "moving set": in.moving,
-		"fixed landmarks": in.fixedLandmarks, "moving landmarks": in.movingLandmarks,
-	} {
-		if strings.Contains(err.Error(), ": "+name+": ") {
-			return set.blame(err)
+	for name, s := range map[string]side{"fixed": in.fixed, "moving": in.moving} {
+		for part, set := range map[string]pointSet{"set": s.pointSet, "weights": s.pointSet, "features": s.pointSet, "landmarks": s.landmarks} {
+			if strings.Contains(err.Error(), ": "+name+" "+part+": ") {
+				return set.blame(err)
+			}
 		}
 	}
 	return err

@@ -9,7 +9,8 @@
 //	acpd version
 //
 // "acpd help register" lists a subcommand's flags. The exit status is 0 when
-// done, 1 after a failure, 2 for wrong usage, and 3 if some points had no inverse.
+// done, 1 after a failure, 2 for wrong usage, 3 if some points had no inverse,
+// and 4 if -strict was given and the fit is not good.
 package main
 
 import (
@@ -29,7 +30,10 @@ const (
 	exitFailed
 	exitUsage
 	exitNotInvertible
+	exitNotGood
 )
+
+var errNotGood = errors.New("the fit is not good")
 
 func main() {
 	tuneCollector()
@@ -79,6 +83,8 @@ func exitStatus(err error) int {
 		return exitUsage
 	case errors.Is(err, acpd.ErrNotInvertible):
 		return exitNotInvertible
+	case errors.Is(err, errNotGood):
+		return exitNotGood
 	}
 	return exitFailed
 }

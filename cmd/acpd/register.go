@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/acpd-go/acpd"
@@ -14,14 +12,7 @@ import (
 
 type registerJob struct {
 	*job
-	fixed, moving, fixedLandmarks, movingLandmarks, truth file
-	out, transform, matches, report, trace, plot          file
-	columns, fixedColumns, movingColumns                  string
-
-	// Options holds only those whose flags were given: the defaults depend on the method.
-	options     []acpd.Option
-	method      acpd.Method
-	anyRotation bool
+	settings
 }
 
 func defineRegister(f *flags, j *job) func(context.Context) error {
@@ -30,40 +21,12 @@ func defineRegister(f *flags, j *job) func(context.Context) error {
 	f.file(&r.fixed, "-fixed F", reads|required|ofPoints, "the set that stays where it is")
 	f.file(&r.moving, "-moving M", reads|required|ofPoints|inPlace, "the set to move onto it")
 	f.file(&r.out, "-out O", writes|required|ofPoints|inPlace, "the moving set, registered, with all else it held")
-	f.columns(&r.columns, "-columns C", columnsHelp)
-	f.columns(&r.fixedColumns, "-fixed-columns C", "the same, for the fixed set only")
-	f.columns(&r.movingColumns, "-moving-columns C", "the same, for the moving set only")
-
-	f.section("Starting pose")
-	f.file(&r.fixedLandmarks, "-fixed-landmarks F", reads|ofPoints, "a few known points of the fixed set")
-	f.file(&r.movingLandmarks, "-moving-landmarks M", reads|ofPoints, "their partners: row i matches row i")
-	f.toggle(&r.anyRotation, "-any-rotation", "search over starting orientations")
-
-	f.section("Fit (the first choice is the default)")
-	f.value("-method NAME", "auto, which needs no tuning, or paper, as published",
-		option(r, oneOf(acpd.MethodAuto, acpd.MethodPaper), func(m acpd.Method) acpd.Option { r.method = m; return acpd.WithMethod(m) }))
-	f.value("-model NAME", "nonrigid, affine, similarity or rigid",
-		option(r, oneOf(acpd.ModelNonrigid, acpd.ModelAffine, acpd.ModelSimilarity, acpd.ModelRigid), acpd.WithModel))
-	f.value("-normalize NAME", "each (centre and scale each set), joint (both as one,\nfor sets roughly in place) or none",
-		option(r, oneOf(acpd.NormalizeEach, acpd.NormalizeJoint, acpd.NormalizeNone), acpd.WithNormalization))
-	f.value("-max-degree Q", "the highest degree of a map, 1 to 20 (10)", option(r, parseInt, acpd.WithMaxDegree))
-	f.value("-iterations T", "at most this many (paper: 55; auto: until converged)", option(r, parseInt, acpd.WithIterations))
-	f.value("-outliers W", "the share of fixed points with no partner, from 0 to\nunder 1 (paper: 0.1; auto chooses)", option(r, parseFloat, acpd.WithOutliers))
-	f.value("-tolerance E", "stop at this residual, in normalised units\n(paper: 1e-5; auto: 1e-7)", option(r, parseFloat, acpd.WithTolerance))
-	f.value("-threads N", "how many to use (all); the result does not change",
-		option(r, parseInt, func(n int) acpd.Option { j.threads = n; return acpd.WithThreads(n) }))
-
+	r.defineFit(f, j)
 	f.section("More output")
-	f.file(&r.transform, "-transform T.json", writes, "the transform, for \"acpd apply\"")
-	f.file(&r.matches, "-matches FILE.csv", writes, "each moving row's fixed row, distance and confidence")
-	f.file(&r.report, "-report FILE.json", writes, "fit, distortion, stop reason and time")
-	f.file(&r.plot, "-plot FILE.svg", writes, "a picture of before and after")
-	f.file(&r.trace, "-trace FILE.csv", writes, "each iteration's degree and residual")
-	f.file(&r.truth, "-truth FILE", reads|ofPoints, "where each moving row belongs: adds rmse to the trace\nand the report, and steers nothing")
-	f.toggle(&j.quiet, "-quiet", "print no summary and no progress")
+	r.defineExtras(f, j)
 
 	return func(ctx context.Context) error {
-		if err := r.checkOptions(); err != nil {
+		if err := r.check(j.console); err != nil {
 			return err
 		}
 		if err := j.checkFiles(f.files); err != nil {
@@ -73,30 +36,20 @@ func defineRegister(f *flags, j *job) func(context.Context) error {
 	}
 }
 
-// option returns a function that turns a flag's value into an option of the library.
-func option[T int | float64 | acpd.Method | acpd.Model | acpd.Normalization](r *registerJob, parse func(string) (T, error), with func(T) acpd.Option) func(string) error {
-	return func(text string) error {
-		v, err := parse(text)
-		r.options = append(r.options, with(v))
+func (r *registerJob) run(ctx context.Context) error {
+	in, o, err := r.prepare(ctx)
+	if err != nil {
 		return err
 	}
-}
-
-func (r *registerJob) checkOptions() error {
-	if r.fixedLandmarks.given() != r.movingLandmarks.given() {
-		return misuse("-fixed-landmarks and -moving-landmarks go together: row i of one matches row i of the other")
+	if err := r.commit(ctx); err != nil {
+		return err
 	}
-	if slices.Contains([]string{".png", ".jpg", ".jpeg", ".pdf"}, strings.ToLower(filepath.Ext(r.plot.path))) {
-		return misuse("%v: plots are written as SVG only; name the file .svg", &r.plot)
+	r.say("%s", o.report.summary(in))
+	r.warnOfFit(o.report)
+	if fit := o.report.Report; r.strict && (fit == nil || fit.Verdict != acpd.VerdictGood) {
+		return fmt.Errorf("-strict: %w; the files were written all the same", errNotGood)
 	}
-	if r.anyRotation {
-		r.options = append(r.options, acpd.WithAnyRotation())
-	}
-	options := slices.Clip(r.options)
-	if r.fixedLandmarks.given() {
-		options = append(options, acpd.WithLandmarks(acpd.Points{}, acpd.Points{}))
-	}
-	return acpd.CheckOptions(options...)
+	return nil
 }
 
 // outcome is a finished registration.
@@ -104,51 +57,45 @@ type outcome struct {
 	*acpd.Result
 	steps   []acpd.Iteration // those that led to the result
 	elapsed time.Duration
+	report  *report
 }
 
-func (r *registerJob) run(ctx context.Context) error {
-	in, err := r.readInputs()
-	if err != nil {
-		return err
+// prepare reads, registers and judges, and plans every output.
+func (r *registerJob) prepare(ctx context.Context) (in *inputs, o outcome, err error) {
+	if in, err = r.readInputs(); err != nil {
+		return nil, o, err
 	}
 	releaseGarbage()
-	o, err := r.register(ctx, in)
-	if err != nil {
-		return err
+	if o, err = r.register(ctx, in); err != nil {
+		return nil, o, err
 	}
 	releaseGarbage()
-	rep, err := r.judge(ctx, in, o)
-	if err != nil {
-		return err
+	if o.report, err = r.judge(ctx, in, o); err != nil {
+		return nil, o, err
 	}
-	if err := r.planExtras(ctx, in, o, rep); err != nil {
-		return err
+	if err := r.planExtras(ctx, in, o); err != nil {
+		return nil, o, err
 	}
 	if err := in.cloud.Move(in.moving.spread(o.Points), forwardJacobians(o.Transform)); err != nil {
-		return fmt.Errorf("%s: %w", in.moving.name, err)
+		return nil, o, fmt.Errorf("%s: %w", in.moving.name, err)
 	}
-	if err := r.commit(ctx); err != nil {
-		return err
-	}
-	r.summarize(rep)
-	return nil
+	relabel(in.cloud, in.fixed.ras)
+	return in, o, nil
 }
 
 const divergenceAdvice = "The paper's method needs clean sets that hold the same points: try -method auto, or a lower -max-degree."
 
 func (r *registerJob) register(ctx context.Context, in *inputs) (outcome, error) {
 	var o outcome
-	options := append(r.options, acpd.WithObserver(func(it acpd.Iteration) bool {
+	observer := acpd.WithObserver(func(it acpd.Iteration) bool {
 		o.steps = append(o.steps, it)
 		r.doing(describe(it))
 		return true
-	}))
-	if r.fixedLandmarks.given() {
-		options = append(options, acpd.WithLandmarks(in.fixedLandmarks.Points, in.movingLandmarks.Points))
-	}
+	})
 	r.doing("registering")
 	start := time.Now()
-	result, err := acpd.Register(ctx, in.fixed.Points, in.moving.Points, options...)
+	result, err := acpd.Register(ctx, in.fixed.Points, in.moving.Points, slices.Concat(r.options, in.options, []acpd.Option{observer})...)
+	in.options = nil // faces and features may be larger than the sets
 	switch {
 	case errors.Is(err, acpd.ErrDiverged):
 		return o, fmt.Errorf("%w. %s", err, divergenceAdvice)
@@ -163,9 +110,19 @@ func (r *registerJob) register(ctx context.Context, in *inputs) (outcome, error)
 }
 
 func describe(it acpd.Iteration) string {
-	text := fmt.Sprintf("iteration %d: degree %d, residual %.3g", it.Number, it.Degree, it.Residual)
+	text := fmt.Sprintf("iteration %d: %s, residual %.3g", it.Number, mapName(it.Degree, it.Patches), it.Residual)
 	if it.Candidate > 0 {
 		text += fmt.Sprintf(" (candidate %d)", it.Candidate+1)
 	}
 	return text
+}
+
+func mapName(degree, patches int) string {
+	switch patches {
+	case 0:
+		return fmt.Sprint("degree ", degree)
+	case 1:
+		return "1 patch"
+	}
+	return fmt.Sprint(patches, " patches")
 }

@@ -86,6 +86,41 @@ func (s pointSet) fileRow(i int) int {
 	return i + sort.Search(len(s.aside), func(k int) bool { return s.aside[k]-k > i })
 }
 
+// kept returns those of a column's values, if any, that belong to the set's points.
+func kept[T float64 | string](s pointSet, column []T) []T {
+	if len(s.aside) == 0 || column == nil {
+		return column
+	}
+	values := make([]T, s.Len())
+	s.eachRow(func(row, i int) {
+		if i >= 0 {
+			values[i] = column[row]
+		}
+	})
+	return values
+}
+
+// renumber turns triangles of the file's rows into those of the set's points,
+// in place. A triangle with a corner that was set aside is dropped.
+func (s pointSet) renumber(triangles [][3]int) [][3]int {
+	if len(s.aside) == 0 {
+		return triangles
+	}
+	whole := triangles[:0]
+next:
+	for _, t := range triangles {
+		for k, row := range t {
+			before, aside := slices.BinarySearch(s.aside, row)
+			if aside {
+				continue next
+			}
+			t[k] -= before
+		}
+		whole = append(whole, t)
+	}
+	return whole
+}
+
 // spread puts the images of the set's points at the file's rows, with zeros between.
 func (s pointSet) spread(images acpd.Points) []float64 {
 	if len(s.aside) == 0 {

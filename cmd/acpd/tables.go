@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"slices"
 	"strconv"
 
 	"github.com/acpd-go/acpd"
@@ -36,7 +37,7 @@ func writeMatches(w *bufio.Writer, fixed, moving pointSet, matches []acpd.Match)
 	w.WriteString("moving,fixed,distance,confidence\n")
 	moving.eachRow(func(number, i int) {
 		row := appendInt(w.AvailableBuffer(), number)
-		if i < 0 {
+		if i < 0 || matches[i].Fixed < 0 {
 			row = append(row, ",,,"...)
 		} else {
 			m := matches[i]
@@ -46,17 +47,25 @@ func writeMatches(w *bufio.Writer, fixed, moving pointSet, matches []acpd.Match)
 	})
 }
 
-// writeTrace has a column for the errors only if there is a truth.
+// writeTrace has a column for the errors only if there is a truth, and one
+// for the patches only if there are any.
 func writeTrace(w *bufio.Writer, steps []acpd.Iteration, hasTruth bool, errors []float64) {
 	header := "iteration,degree,residual"
 	if hasTruth {
 		header += ",rmse"
+	}
+	hasPatches := slices.ContainsFunc(steps, func(it acpd.Iteration) bool { return it.Patches > 0 })
+	if hasPatches {
+		header += ",patches"
 	}
 	w.WriteString(header + "\n")
 	for i, step := range steps {
 		row := appendFloat(appendInt(appendInt(w.AvailableBuffer(), step.Number), step.Degree), step.Residual)
 		if hasTruth {
 			row = appendFloat(row, errors[i])
+		}
+		if hasPatches {
+			row = appendInt(row, step.Patches)
 		}
 		writeRow(w, row)
 	}

@@ -15,7 +15,7 @@ import (
 type truth struct{ moving, places pointSet }
 
 func (r *registerJob) readTruth(in *inputs) (*truth, error) {
-	places, err := r.readCompanion(&r.truth, r.fixedColumns, in.fixed.Dim)
+	places, err := r.readCompanion(in, &r.truth, in.fixed)
 	if err != nil {
 		return nil, err
 	}

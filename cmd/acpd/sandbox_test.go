@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -43,13 +44,17 @@ func (s *sandbox) pair(warp synth.Warp) (fixed, moving linalg.Matrix) {
 
 func bend() synth.Warp { return synth.Bend(synth.Rand(2), 3, 0.05) }
 
-// args splits a command line, in which @name is a file in the sandbox.
-func (s *sandbox) args(line string) []string {
-	args := strings.Fields(line)
-	for i, arg := range args {
+// args splits a command line, in which @name is a file in the sandbox. A flag
+// that repeats one of the required files takes its place.
+func (s *sandbox) args(line string) (args []string) {
+	for _, arg := range strings.Fields(line) {
 		if name, ok := strings.CutPrefix(arg, "@"); ok {
-			args[i] = s.dir + string(filepath.Separator) + name
+			arg = s.dir + string(filepath.Separator) + name
 		}
+		if i := slices.Index(args, arg); i >= 0 && slices.Contains([]string{"-fixed", "-moving", "-out", "-in", "-transform"}, arg) {
+			args = slices.Delete(args, i, i+2)
+		}
+		args = append(args, arg)
 	}
 	return args
 }

@@ -78,15 +78,22 @@ func (c config) runPaper(ctx context.Context, x, y linalg.Matrix, frames *Transf
 }
 
 func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transform) (em.State, em.Stop, error) {
-	fixed, moving := sets.Input{Points: x}, sets.Input{Points: y}
+	fixed := sets.Input{Points: x, Triangles: c.triangles[0], Weights: c.weights[0]}
+	moving := sets.Input{Points: y, Triangles: c.triangles[1], Weights: c.weights[1]}
+	if c.features != nil {
+		fixed.Features, moving.Features = c.features[0].matrix(), c.features[1].matrix()
+	}
 	if c.landmarks != nil {
 		fixed.Landmarks, moving.Landmarks = c.landmarks.fixed.matrix(), c.landmarks.moving.matrix()
 	}
-	p := sets.Prepare(fixed, moving, c.model == ModelRigid)
+	p, err := sets.Prepare(ctx, fixed, moving, c.model == ModelRigid, c.threads)
+	if err != nil {
+		return em.State{}, em.Running, err
+	}
 	frames.chain.To, frames.chain.From = p.Fixed.Frame, p.Moving.Frame
 	settings := auto.Config{InPlace: c.normalization != NormalizeEach}
 	settings.Config.Config = c.settings(em.Config{Iterations: math.MaxInt, Outliers: global.Choose, Tolerance: 1e-7}, *frames)
-	settings.AnyRotation = c.anyRotation
+	settings.AnyRotation, settings.Stiffness = c.anyRotation, c.stiffness
 	switch c.model {
 	case ModelSimilarity:
 		settings.Freedom = refit.Similar

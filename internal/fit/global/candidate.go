@@ -135,7 +135,7 @@ func withDegree(f *sam.Map, degree int) (*sam.Map, error) {
 // refit makes an M-step. The priors and the landmarks weigh in proportion to
 // the variance of the data, so they fade as the fit tightens.
 func (r *run) refit(ctx context.Context, c candidate, data refit.Pull, probes *refit.Probes, p priors, variance float64) (*sam.Map, error) {
-	strength := variance * max(1, fewPoints/float64(r.levels[len(r.levels)-1].smaller()))
+	strength := r.config.Stiffness * variance * max(1, fewPoints/float64(r.levels[len(r.levels)-1].smaller()))
 	weights := [3]float64{strength * p.stretch, strength * p.bend, strength * p.twist}
 	pulls := []refit.Pull{data}
 	if r.Fixed.Landmarks.Rows > 0 {

@@ -15,6 +15,7 @@ import (
 type Config struct {
 	em.Config
 	Freedom     refit.Freedom
+	Stiffness   float64 // multiplies every prior
 	AnyRotation bool
 }
 

@@ -31,9 +31,9 @@ type run struct {
 	journal *em.Journal
 }
 
-// Fit carries the moving set from a start onto the fixed set.
+// Fit carries the moving set from a start, which may mirror it, onto the fixed set.
 func Fit(ctx context.Context, p sets.Pair, from start.Start, config Config, j *em.Journal) (em.Fit, error) {
-	pyramid, err := newPyramid(ctx, p, config.Threads)
+	pyramid, err := newPyramid(ctx, p, from.Rotation.Det() < 0, config.Threads)
 	if err != nil {
 		return em.Fit{}, err
 	}

@@ -37,7 +37,7 @@ const (
 // to its principal axes, in which Taylor features are best conditioned.
 type pyramid struct {
 	threads int
-	axes    linalg.Matrix // the principal axes, as a rotation's columns
+	axes    linalg.Matrix // the principal axes, as columns; they mirror if the start does, so that no map need
 	moving  linalg.Matrix // the moving set's pool
 	volume  float64       // of the box round the fixed set
 
@@ -64,13 +64,13 @@ type summary struct {
 	patches       []sym     // the shape of the set round each cell, when first needed
 }
 
-func newPyramid(ctx context.Context, in sets.Pair, threads int) (*pyramid, error) {
+func newPyramid(ctx context.Context, in sets.Pair, mirrored bool, threads int) (*pyramid, error) {
 	x, y := in.Fixed.Pool.Clone(), in.Moving.Pool.Clone()
-	fixedAxes, err := principalAxes(x)
+	fixedAxes, err := principalAxes(x, false)
 	if err != nil {
 		return nil, err
 	}
-	movingAxes, err := principalAxes(y)
+	movingAxes, err := principalAxes(y, mirrored)
 	if err != nil {
 		return nil, err
 	}
@@ -80,13 +80,13 @@ func newPyramid(ctx context.Context, in sets.Pair, threads int) (*pyramid, error
 	return p, ctx.Err()
 }
 
-// principalAxes returns a rotation whose columns are the axes of centred points.
-func principalAxes(p linalg.Matrix) (linalg.Matrix, error) {
+// principalAxes returns a rotation, or a reflection, whose columns are the axes of centred points.
+func principalAxes(p linalg.Matrix, mirrored bool) (linalg.Matrix, error) {
 	svd, err := linalg.NewSVD(p.T().Mul(p))
 	if err != nil {
 		return linalg.Matrix{}, err
 	}
-	if svd.V.Det() < 0 {
+	if svd.V.Det() < 0 != mirrored {
 		for i := range p.Cols {
 			svd.V.Set(i, 0, -svd.V.At(i, 0))
 		}

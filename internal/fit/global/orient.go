@@ -15,7 +15,7 @@ const keptTurns = 4
 // searchOrientations makes a short, rough run from each of many turns, and
 // returns the few distinct poses that came out best.
 func (r *run) searchOrientations(ctx context.Context) ([]origin, error) {
-	fixedAxes, err := principalAxes(r.levels[rough].x.Points)
+	fixedAxes, err := principalAxes(r.levels[rough].x.Points, false)
 	if err != nil {
 		return nil, err
 	}

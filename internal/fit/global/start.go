@@ -35,7 +35,7 @@ func (r *run) starts(ctx context.Context, from start.Start) ([]origin, error) {
 	}
 	p := from.Pose
 	if r.trivial() && r.Fixed.Landmarks.Rows == 0 {
-		p = pose.Identity(r.axes.Rows)
+		p.Scale, p.Shift = 1, make([]float64, r.axes.Rows)
 	}
 	p.Rotation = p.Rotation.Mul(r.axes)
 	s, err := r.startAt(ctx, p, from.Trusted)

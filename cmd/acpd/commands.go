@@ -15,6 +15,7 @@ import (
 type command struct {
 	name, purpose string
 	required      string // the flags that it cannot do without, as in a synopsis
+	operands      string // what follows the flags
 	example       string
 	// define declares the flags, and returns what to do once they are parsed.
 	define func(*flags, *job) func(context.Context) error
@@ -26,6 +27,12 @@ var commands = []command{
 		required: "-fixed F -moving M -out O",
 		example:  "acpd register -fixed scan.ply -moving template.obj -out fitted.obj \\\n    -transform warp.json -plot fit.svg",
 		define:   defineRegister,
+	},
+	{
+		name: "batch", purpose: "Register one template to many specimens",
+		required: "-moving TEMPLATE -out-dir DIR", operands: " FIXED...",
+		example: "acpd batch -moving template.ply -carry landmarks.mrk.json -out-dir study \\\n    skulls/*.ply",
+		define:  defineBatch,
 	},
 	{
 		name: "apply", purpose: "Carry other points through a saved transform, or back",
@@ -110,7 +117,7 @@ func (c command) synopsis() string {
 	if c.required == "" {
 		return "acpd " + c.name
 	}
-	return fmt.Sprintf("acpd %s %s [flags]", c.name, c.required)
+	return fmt.Sprintf("acpd %s %s [flags]%s", c.name, c.required, c.operands)
 }
 
 func (c command) help(f *flags) string {

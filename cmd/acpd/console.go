@@ -19,7 +19,9 @@ const (
 // console writes messages to standard error, and on a terminal keeps a progress
 // line below them.
 type console struct {
-	quiet bool // set before any message
+	// Set before any message.
+	quiet bool
+	keep  func(warning string) // if not nil, it takes the warnings
 
 	mu       sync.Mutex
 	w        io.Writer
@@ -53,7 +55,11 @@ func (c *console) say(format string, args ...any) {
 
 // warn prints a line that -quiet keeps.
 func (c *console) warn(format string, args ...any) {
-	c.print("acpd: warning: " + fmt.Sprintf(format, args...))
+	if text := fmt.Sprintf(format, args...); c.keep != nil {
+		c.keep(text)
+	} else {
+		c.print("acpd: warning: " + text)
+	}
 }
 
 func (c *console) print(line string) {

@@ -4,7 +4,9 @@
 // Usage:
 //
 //	acpd register -fixed F -moving M -out O [flags]
+//	acpd batch -moving TEMPLATE -out-dir DIR [flags] FIXED...
 //	acpd apply -transform T.json -in P -out O [flags]
+//	acpd export -transform T.json -out F [flags]
 //	acpd convert -in P -out O [flags]
 //	acpd version
 //
@@ -20,6 +22,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"sync/atomic"
 
 	"github.com/acpd-go/acpd"
 	"github.com/acpd-go/acpd/cmd/acpd/internal/output"
@@ -46,10 +49,11 @@ func main() {
 // job is one run of a subcommand, with all that it may touch.
 type job struct {
 	*console
-	stdin   io.Reader
-	stdout  io.Writer
-	outputs *output.Batch
-	threads int
+	stdin    io.Reader
+	stdout   io.Writer
+	outputs  *output.Batch
+	threads  int
+	tidiesUp atomic.Bool // it ends by itself soon after an interrupt
 }
 
 // run carries out a command line and returns the exit status.
@@ -63,7 +67,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	select {
 	case err = <-done:
 	case <-ctx.Done():
-		if err = ctx.Err(); !j.outputs.Abort() {
+		if err = ctx.Err(); j.tidiesUp.Load() || !j.outputs.Abort() {
 			err = <-done
 		}
 	}

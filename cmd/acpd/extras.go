@@ -17,6 +17,9 @@ func (r *registerJob) planExtras(ctx context.Context, in *inputs, o outcome) (er
 	if r.matches.given() {
 		r.doing("matching points")
 		match := o.Matches
+		if r.oneToOne {
+			match = o.OneToOne
+		}
 		matches, err := match(ctx)
 		if err != nil {
 			return r.matches.failed(err)

@@ -33,7 +33,7 @@ type columns struct {
 }
 
 func newColumns(e *EStep) *columns {
-	dim, blocks := len(e.origin), e.moving.Leaves()
+	dim, blocks := len(e.origin), e.moving.Blocks()
 	return &columns{
 		EStep:   e,
 		sums:    make([]float64, len(e.total)),
@@ -52,7 +52,7 @@ func (c *columns) run(ctx context.Context, p pass, first, end int) {
 	const caution = 1.5
 	c.pass, c.logLeast = p, 0
 	for leaf := first; leaf < end && ctx.Err() == nil; leaf++ {
-		c.fixed.LeafBox(c.box, leaf)
+		kernel.Bound(c.box, c.fixed.Points.Data[leaf*kernel.Lanes*len(c.origin):min((leaf+1)*kernel.Lanes, c.fixed.Points.Rows)*len(c.origin)])
 		c.gather(max(c.logLeast-caution, c.logOutlier))
 		c.logLeast = math.Inf(1)
 		last := min((leaf+1)*kernel.Lanes, c.fixed.Points.Rows)

@@ -50,16 +50,16 @@ func NewEStep(ctx context.Context, fixed, moving linalg.Matrix, threads int) (*E
 	if err != nil {
 		return nil, err
 	}
-	size := y.Leaves() * (moving.Cols + 1) * kernel.Lanes
+	size := blocksOf(moving) * (moving.Cols + 1) * kernel.Lanes
 	e := &EStep{
 		fixed: x, moving: spatial.NewReach(y),
 		origin: spatial.Centroid(fixed), initialVariance: pairVariance(fixed, moving),
-		blocks: make([]float64, size), total: make([]float64, size), handicap: make([]float64, y.Leaves()),
+		blocks: make([]float64, size), total: make([]float64, size), handicap: make([]float64, blocksOf(moving)),
 		// Enough chunks to share out, each long enough to dwarf its merge.
-		chunkLeaves: min(max(x.Leaves()/16, 16), 64),
+		chunkLeaves: min(max(blocksOf(fixed)/16, 16), 64),
 	}
 	// A thread has two slots, each with sums and a group's kernel values.
-	affordable := scratchBudget / 16 / (size + y.Leaves()*kernel.Group*kernel.Lanes)
+	affordable := scratchBudget / 16 / (size + blocksOf(moving)*kernel.Group*kernel.Lanes)
 	e.threads = parallel.Workers(threads, min(affordable, e.chunks()))
 	e.workers = make([]*columns, parallel.Slots(e.threads, e.chunks()))
 	for i := range e.workers {
@@ -68,7 +68,7 @@ func NewEStep(ctx context.Context, fixed, moving linalg.Matrix, threads int) (*E
 	return e, nil
 }
 
-func (e *EStep) chunks() int { return (e.fixed.Leaves() + e.chunkLeaves - 1) / e.chunkLeaves }
+func (e *EStep) chunks() int { return (blocksOf(e.fixed.Points) + e.chunkLeaves - 1) / e.chunkLeaves }
 
 // Run returns the posterior sums under a mixture whose centres are the moving
 // set's points, in the same order, wherever they have moved.
@@ -90,7 +90,7 @@ func (e *EStep) Run(ctx context.Context, m Mixture) (*Sums, error) {
 	clear(e.total)
 	err := parallel.Fold(ctx, e.threads, e.chunks(), func(slot, chunk int) {
 		first := chunk * e.chunkLeaves
-		e.workers[slot].run(ctx, p, first, min(first+e.chunkLeaves, e.fixed.Leaves()))
+		e.workers[slot].run(ctx, p, first, min(first+e.chunkLeaves, blocksOf(e.fixed.Points)))
 	}, func(slot, _ int) {
 		sums.spread += e.workers[slot].drain(e.total)
 	})
@@ -135,3 +135,5 @@ func (e *EStep) pack(m Mixture) {
 	}
 	e.moving.Update(m.Centers, e.handicap)
 }
+
+func blocksOf(p linalg.Matrix) int { return (p.Rows-1)/kernel.Lanes + 1 }

@@ -121,3 +121,10 @@ func (c *Cells) pop() cell {
 	}
 	return worst
 }
+
+func swapRows(m linalg.Matrix, i, j int) {
+	p, q := m.Data[i*m.Cols:][:m.Cols], m.Data[j*m.Cols:][:m.Cols]
+	for k := range p {
+		p[k], q[k] = q[k], p[k]
+	}
+}

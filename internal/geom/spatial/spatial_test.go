@@ -81,15 +81,15 @@ func TestWithinFindsAllThatIsNearAndLittleElse(t *testing.T) {
 	for i := range p.Data {
 		p.Data[i] *= p.Data[i]
 	}
-	reach.Update(p, make([]float64, reach.Leaves()))
+	reach.Update(p, make([]float64, reach.Blocks()))
 	leaves := reach.Within(nil, []float64{0.5, 0.5, 0.5, 0.5}, 0.01)
 	for i, row := range reach.Rows {
 		if Distance2([]float64{0.5, 0.5}, p.Row(int(row))) <= 0.01 && !slices.Contains(leaves, int32(i/8)) {
 			t.Errorf("row %d is near but not listed", row)
 		}
 	}
-	if len(leaves) > reach.Leaves()/10 {
-		t.Errorf("%d of %d leaves listed", len(leaves), reach.Leaves())
+	if len(leaves) > reach.Blocks()/10 {
+		t.Errorf("%d of %d leaves listed", len(leaves), reach.Blocks())
 	}
 }
 
@@ -120,5 +120,36 @@ func TestCellsKeepMassAndCentroid(t *testing.T) {
 		if Distance2(centroid, want) > 1e-24 {
 			t.Errorf("%d cells have their centroid at %v, want %v", n, centroid, want)
 		}
+	}
+}
+
+func TestEveryCellIsSplitByAPlane(t *testing.T) {
+	r := rand.New(rand.NewPCG(6, 6))
+	for _, c := range []struct{ rows, dim, levels int }{{17, 1, 1 << 30}, {999, 2, 1}, {1500, 3, 4}, {serialBuild + 77, 3, 1 << 30}} {
+		p := randomPoints(r, c.rows, c.dim, c.levels)
+		tree, seen := mustBuild(t, p), make([]bool, c.rows)
+		for i, row := range tree.Rows {
+			if seen[row] || !slices.Equal(tree.Points.Row(i), p.Row(int(row))) {
+				t.Fatalf("%v: place %d does not hold row %d alone", c, i, row)
+			}
+			seen[row] = true
+		}
+		axes := tree.Points.T()
+		var check func(lo, hi int)
+		check = func(lo, hi int) {
+			if hi-lo <= 8 {
+				return
+			}
+			middle, parted := lo+Split(hi-lo), false
+			for k := range c.dim {
+				parted = parted || slices.Max(axes.Row(k)[lo:middle]) <= slices.Min(axes.Row(k)[middle:hi])
+			}
+			if !parted {
+				t.Fatalf("%v: no plane parts places %d to %d at %d", c, lo, hi, middle)
+			}
+			check(lo, middle)
+			check(middle, hi)
+		}
+		check(0, c.rows)
 	}
 }

@@ -28,3 +28,17 @@ func axpyAVX2(alpha float64, x []float64, y []float64)
 
 //go:noescape
 func productsAVX2(rows []float64, factors []float64, n int, steps []Step, done int) bool
+
+//go:noescape
+func widenAVX2(box []float64, points []float64, dim int)
+
+//go:noescape
+func siftAVX2(out []int32, list []int32, base int, nodes []float64, handicaps []float64, box []float64, dim int, limit2 float64, count *int)
+
+//go:noescape
+func nearestAVX2(nodes *float64, firstLeaf int, depth int, points *float64, count int, query *float64, dim int, hint int, best *Neighbour) bool
+
+const mostNeighboursAVX2 = 16
+
+//go:noescape
+func neighboursAVX2(nodes *float64, firstLeaf int, points *float64, count int, query *float64, dim int, vectors int, spare int, ranked *Neighbour) bool

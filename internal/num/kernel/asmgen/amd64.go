@@ -20,19 +20,15 @@ func (m *amd64) name(src operand) string {
 	switch s := src.(type) {
 	case vec:
 		if m.is512() {
-			return fmt.Sprint("Z", s)
+			return fmt.Sprint("Z", int(s))
 		}
-		return fmt.Sprint("Y", s)
+		return s.String()
 	case constant:
-		return fmt.Sprintf("constants<>+%d(SB)", s)
+		return s.String()
 	case splat:
 		return m.name(mem(s))
 	}
-	s := src.(mem)
-	if s.index == "" {
-		return fmt.Sprintf("%d(%s)", s.offset, s.base)
-	}
-	return fmt.Sprintf("%d(%s)(%s*%d)", s.offset, s.base, s.index, s.scale)
+	return src.(mem).String()
 }
 
 func (m *amd64) enter() {}

@@ -52,6 +52,11 @@ func (g *generator) emit(format string, args ...any) {
 // type of one word or a slice. A checked kernel returns false if it jumps to
 // outOfRange, and otherwise true.
 func (g *generator) function(name string, params []string, checked bool, body func()) {
+	g.framedFunction(name, params, checked, 0, body)
+}
+
+// framedFunction is function with some bytes of its own on the stack.
+func (g *generator) framedFunction(name string, params []string, checked bool, locals int, body func()) {
 	g.args, g.labels = map[string]int{}, 0
 	size := 0
 	for _, p := range params {
@@ -70,7 +75,7 @@ func (g *generator) function(name string, params []string, checked bool, body fu
 		size++
 	}
 	fmt.Fprintf(&g.declarations, "\n//go:noescape\nfunc %s\n", signature)
-	fmt.Fprintf(&g.text, "\n// func %s\nTEXT ·%s%s(SB), NOSPLIT, $0-%d\n", signature, name, g.name, size)
+	fmt.Fprintf(&g.text, "\n// func %s\nTEXT ·%s%s(SB), NOSPLIT, $%d-%d\n", signature, name, g.name, locals, size)
 	g.enter()
 	g.scope(body)
 	if checked {

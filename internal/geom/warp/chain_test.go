@@ -235,14 +235,15 @@ func BenchmarkChain(b *testing.B) {
 	c, _ := bentChain(r, synth.Surface(r, 5000), 0.2, 10)
 	points := synth.Surface(r, 100_000)
 	images := must(c.Apply(ctx, points, 0))
-	run := func(name string, method func()) {
-		b.Run(name, func(b *testing.B) {
-			for range b.N {
-				method()
-			}
-			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/float64(points.Rows), "ns/point")
-		})
-	}
-	run("Apply", func() { must(c.Apply(ctx, points, 0)) })
-	run("Invert", func() { mustInvert(b, c, images) })
+	perPoint(b, "Apply", points.Rows, func() { must(c.Apply(ctx, points, 0)) })
+	perPoint(b, "Invert", points.Rows, func() { mustInvert(b, c, images) })
+}
+
+func perPoint(b *testing.B, name string, points int, method func()) {
+	b.Run(name, func(b *testing.B) {
+		for range b.N {
+			method()
+		}
+		b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/float64(points), "ns/point")
+	})
 }

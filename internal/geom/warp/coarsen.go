@@ -10,17 +10,17 @@ import (
 // act alone.
 const DataWeight = 0.03
 
-var (
+// These values fold least of the space round bent tubes and dented spheres.
+const (
+	// growth is the ratio of a level's radius to that of the one before.
+	growth = 2.5
 	// coarseThreshold is so high that a coarse level hands over across most of
-	// its radius. The narrower a hand-over, the sooner it folds.
-	coarseThreshold = 1.0
-	// growth is the ratio of one level's radius to the last's.
-	growth = 2.0
+	// its radius. A narrow hand-over folds.
+	coarseThreshold = 1
 	// A coarse patch matches a finer one over this share of the finer radius.
-	extent = 0.5
-	// A coarse patch keeps at least this share of the finer ones' volume.
-	leastVolume = 0.5
-	spacing     = 1.0
+	extent = 0.35
+	// A coarse patch keeps at least this share of the finer ones' mean determinant.
+	leastVolume = 0.95
 )
 
 // NewPatches returns the blend of affine patches, in two or three dimensions and
@@ -60,9 +60,7 @@ func (l *level) thin() (kept []vector) {
 		}
 		kept, near = append(kept, center), l.within(near, center)
 		for _, n := range near {
-			if n.depth > 1-spacing*spacing {
-				reached[n.index] = true
-			}
+			reached[n.index] = true
 		}
 	}
 	return kept

@@ -125,3 +125,25 @@ func TestPatchJacobiansMatchDifferences(t *testing.T) {
 		checkJacobians(t, c, synth.Join(points, synth.Join(box(r, 1000, d, 1), box(r, 300, d, 5))))
 	}
 }
+
+func BenchmarkPatches(b *testing.B) {
+	r := synth.Rand(1)
+	for _, shape := range []struct {
+		name   string
+		points linalg.Matrix
+	}{{"surface", sphere(r, 100_000, 3)}, {"volume", box(r, 100_000, 3, 1)}} {
+		points := shape.points
+		centers, maps, radius := tangents(sample(points, 8000), 800, elbow(40, 2))
+		c := plainChain(3, NewPatches(centers, maps, radius))
+		images, space := must(c.Apply(ctx, points, 0)), box(r, points.Rows, 3, 2)
+		b.Run(shape.name+"/New", func(b *testing.B) {
+			for range b.N {
+				NewPatches(centers, maps, radius)
+			}
+		})
+		perPoint(b, shape.name+"/Apply", points.Rows, func() { must(c.Apply(ctx, points, 0)) })
+		perPoint(b, shape.name+"/ApplyOffData", points.Rows, func() { must(c.Apply(ctx, space, 0)) })
+		perPoint(b, shape.name+"/Jacobians", points.Rows, func() { must(c.Jacobians(ctx, points, 0)) })
+		perPoint(b, shape.name+"/Invert", points.Rows, func() { mustInvert(b, c, images) })
+	}
+}

@@ -204,8 +204,8 @@ func (t Transform) MarshalJSON() ([]byte, error) {
 }
 
 // UnmarshalJSON loads what MarshalJSON wrote. A damaged or newer file, or one
-// with over 32 dimensions, degree 20 or 2,000 terms in a map, leaves t unchanged
-// and gets an error that wraps [ErrInput].
+// with over 32 dimensions, degree 20, 2,000 terms in a map or 250,000 patches,
+// leaves t unchanged and gets an error that wraps [ErrInput].
 func (t *Transform) UnmarshalJSON(data []byte) error {
 	if t == nil {
 		return fmt.Errorf("%w: cannot load into a nil transform", ErrInput)

@@ -1,6 +1,7 @@
 package acpd
 
 import (
+	"bytes"
 	"encoding/json"
 	"math"
 	"os"
@@ -25,7 +26,33 @@ type portedTransform struct {
 			Linear      []float64
 			Input, Bend portedClamp
 		}
+		Patches []portedLevel
 	}
+}
+
+type portedLevel struct {
+	Radius, Threshold float64
+	Centers, Maps     []float64
+}
+
+// blend returns the level's value at v over a coarser one, and its sum of weights.
+func (l portedLevel) blend(v, coarser []float64) (blend []float64, total float64) {
+	d := len(v)
+	blend = make([]float64, d)
+	for j := range len(l.Centers) / d {
+		u, squared := []float64{1}, 0.0
+		for k, g := range l.Centers[j*d:][:d] {
+			u = append(u, v[k]-g)
+			squared += (v[k] - g) * (v[k] - g)
+		}
+		w := math.Pow(max(0, 1-squared/(l.Radius*l.Radius)), 4)
+		blend, total = portedMulAdd(blend, w, l.Maps[j*d*(d+1):][:d*(d+1)], u), total+w
+	}
+	b := l.Threshold * math.Pow(max(0, 1-total/l.Threshold), 2)
+	for k := range blend {
+		blend[k] = (blend[k] + b*coarser[k]) / (total + b)
+	}
+	return blend, total
 }
 
 type portedClamp struct{ Low, High, Fade []float64 }
@@ -57,11 +84,11 @@ func portedTerms(u []float64, sum int) (terms []float64) {
 	return terms
 }
 
-// portedMulAdd returns base + sign·matrix·v.
-func portedMulAdd(base []float64, sign float64, matrix, v []float64) []float64 {
+// portedMulAdd returns base + factor·matrix·v.
+func portedMulAdd(base []float64, factor float64, matrix, v []float64) []float64 {
 	out := slices.Clone(base)
 	for i, a := range matrix {
-		out[i/len(v)] += sign * a * v[i%len(v)]
+		out[i/len(v)] += factor * a * v[i%len(v)]
 	}
 	return out
 }
@@ -80,7 +107,11 @@ func (f portedTransform) apply(y []float64) (x []float64, outside bool) {
 			return portedMulAdd(make([]float64, f.Dim), 1, s.Coefficients, phi)
 		}
 		if s.Region == nil {
-			v = p(v)
+			image, total := p(v), 1.0
+			for level := len(s.Patches) - 1; level >= 0; level-- {
+				image, total = s.Patches[level].blend(v, image)
+			}
+			v, outside = image, outside || total == 0
 			continue
 		}
 		u := s.Region.Input.apply(v)
@@ -95,26 +126,37 @@ func (f portedTransform) apply(y []float64) (x []float64, outside bool) {
 	return v, outside
 }
 
+// portedImages evaluates a file, and counts the points that are outside.
+func portedImages(t *testing.T, file []byte, p Points) (images Points, outside int) {
+	t.Helper()
+	var port portedTransform
+	if err := json.Unmarshal(file, &port); err != nil {
+		t.Fatal(err)
+	}
+	images.Dim = p.Dim
+	for i := range p.Len() {
+		x, is := port.apply(p.At(i))
+		images.Coords = append(images.Coords, x...)
+		if is {
+			outside++
+		}
+	}
+	return images, outside
+}
+
 func TestTransformFormatAsDocumented(t *testing.T) {
+	transforms := []*Transform{patchedTransform(t, 2, 60, 60), patchedTransform(t, 3, 150)}
 	for dim := 1; dim <= 4; dim++ {
-		tr := bentTransform(t, dim, 1, 2, 5)
-		var port portedTransform
-		if err := json.Unmarshal(savedTransform(t, tr), &port); err != nil {
-			t.Fatal(err)
-		}
-		probes, want, wantOutside := probesFor(tr, 200), Points{Dim: dim}, 0
-		for i := range probes.Len() {
-			x, outside := port.apply(probes.At(i))
-			want.Coords = append(want.Coords, x...)
-			if outside {
-				wantOutside++
-			}
-		}
+		transforms = append(transforms, bentTransform(t, dim, 1, 2, 5))
+	}
+	for i, tr := range transforms {
+		probes := probesFor(tr, 200)
+		want, wantOutside := portedImages(t, savedTransform(t, tr), probes)
 		if e := synth.Error(imagesUnder(t, tr, probes).matrix(), want.matrix()); !(e < 1e-13) {
-			t.Errorf("dimension %d: off by %g", dim, e)
+			t.Errorf("transform %d: off by %g", i, e)
 		}
 		if got, err := tr.Outside(probes); got != wantOutside || got == 0 || got == probes.Len() {
-			t.Errorf("dimension %d: %d outside (error %v), want %d, and some on each side", dim, got, err, wantOutside)
+			t.Errorf("transform %d: %d outside (error %v), want %d, and some on each side", i, got, err, wantOutside)
 		}
 	}
 }
@@ -128,22 +170,34 @@ func TestTransformExampleInTheDocs(t *testing.T) {
 	}
 }
 
-// Every release must read this file alike. Never regenerate it.
-func TestTransformVersion1File(t *testing.T) {
-	tr := loadedTransform(t, transformFixture(t, "testdata/transform-v1.json"))
-	var values struct {
-		Points, Images []float64
-		Outside        int
-	}
-	if err := json.Unmarshal(transformFixture(t, "testdata/transform-v1.values.json"), &values); err != nil {
-		t.Fatal(err)
-	}
-	points, images := Points{3, values.Points}, Points{3, values.Images}
-	if e := synth.Error(imagesUnder(t, tr, points).matrix(), images.matrix()); !(e < 1e-13) {
-		t.Errorf("the images are off by %g", e)
-	}
-	if got, err := tr.Outside(points); got != values.Outside {
-		t.Errorf("%d outside (error %v), want %d", got, err, values.Outside)
+// Every release must read these files alike. Never regenerate them.
+func TestTransformFrozenFiles(t *testing.T) {
+	for name, wantRAS := range map[string]bool{"testdata/transform-v1": false, "testdata/transform-v2": true} {
+		file := transformFixture(t, name+".json")
+		tr := loadedTransform(t, file)
+		var values struct {
+			Points, Images []float64
+			Outside        int
+		}
+		if err := json.Unmarshal(transformFixture(t, name+".values.json"), &values); err != nil {
+			t.Fatal(err)
+		}
+		points, want := Points{3, values.Points}, Points{3, values.Images}
+		ported, portedOutside := portedImages(t, file, points)
+		for _, images := range []Points{imagesUnder(t, tr, points), ported} {
+			if e := synth.Error(images.matrix(), want.matrix()); !(e < 1e-13) {
+				t.Errorf("%s: the images are off by %g", name, e)
+			}
+		}
+		if got, err := tr.Outside(points); got != values.Outside || portedOutside != values.Outside {
+			t.Errorf("%s: %d outside (error %v), and %d as documented; want %d", name, got, err, portedOutside, values.Outside)
+		}
+		if from, to := tr.RAS(); from != wantRAS || to {
+			t.Errorf("%s: RAS is %v, %v", name, from, to)
+		}
+		if !bytes.Equal(savedTransform(t, tr), bytes.Join(bytes.Fields(file), nil)) {
+			t.Errorf("%s changes when saved again", name)
+		}
 	}
 }
 

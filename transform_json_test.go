@@ -4,9 +4,12 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/acpd-go/acpd/internal/lab/synth"
 )
 
 func savedTransform(t testing.TB, tr *Transform) []byte {
@@ -32,7 +35,7 @@ func TestTransformReloadsToTheSameBits(t *testing.T) {
 	for range 12 {
 		long.chain.Stages = slices.Concat(long.chain.Stages, long.chain.Stages)
 	}
-	for _, tr := range []*Transform{bentTransform(t, 2), bentTransform(t, 3, 1, 2, 4), bentTransform(t, 1, 20), bentTransform(t, 32, 1), long} {
+	for _, tr := range []*Transform{bentTransform(t, 2), bentTransform(t, 3, 1, 2, 4), bentTransform(t, 1, 20), bentTransform(t, 32, 1), long, patchedTransform(t, 2, 50, 1), patchedTransform(t, 3, 100)} {
 		data := savedTransform(t, tr)
 		loaded, probes := loadedTransform(t, data), probesFor(tr, 20)
 		if !slices.Equal(imagesUnder(t, loaded, probes).Coords, imagesUnder(t, tr, probes).Coords) {
@@ -55,7 +58,103 @@ const (
 	smallStages    = `,"stages":[{"degree":2,"coefficients":[0,1,0.25]` + smallRegion + `}]`
 	smallTransform = `{"format":"acpd-transform","version":1,"model":"nonrigid","dim":1,` +
 		`"from":{"center":[3],"scale":2},"to":{"center":[4],"scale":5}` + smallStages + `}`
+
+	smallLevels  = `[{"radius":2,"threshold":0.5,"centers":[0,0,1,0],"maps":[0,1,0,0,0,1,1,1,0,0.5,0,1]}]`
+	smallPatched = `{"format":"acpd-transform","version":2,"model":"nonrigid","dim":2,` +
+		`"from":{"center":[3,1],"scale":2},"to":{"center":[4,1],"scale":5,"space":"RAS"},` +
+		`"stages":[{"degree":1,"coefficients":[0,1,0,0,0,1],"patches":` + smallLevels + `}]}`
 )
+
+func TestTransformSavesInTheLowestVersion(t *testing.T) {
+	for _, c := range []struct {
+		tr       *Transform
+		from, to bool
+		version  string
+	}{
+		{bentTransform(t, 3, 2), false, false, "1"},
+		{bentTransform(t, 3, 2), true, false, "2"},
+		{bentTransform(t, 3, 1), false, true, "2"},
+		{patchedTransform(t, 3, 5), false, false, "2"},
+	} {
+		c.tr.chain.FromRAS, c.tr.chain.ToRAS = c.from, c.to
+		data := savedTransform(t, c.tr)
+		if from, to := loadedTransform(t, data).RAS(); from != c.from || to != c.to || !bytes.Contains(data, []byte(`"version":`+c.version+",")) {
+			t.Errorf("RAS %v, %v came back as %v, %v from %.50s", c.from, c.to, from, to, data)
+		}
+	}
+}
+
+func TestTransformRefusesDamagedVersion2(t *testing.T) {
+	tr := loadedTransform(t, []byte(strings.Replace(smallPatched, "RAS", "LPS", 1)))
+	for _, c := range []struct {
+		cause   string
+		changes []string
+	}{
+		{`to: "space" needs version 2`, []string{`"version":2`, `"version":1`}},
+		{`to: "space" needs version 2`, []string{`"version":2`, `"version":1`, `"RAS"`, `null`}},
+		{"patches: they need version 2", []string{`"version":2`, `"version":1`, `,"space":"RAS"`, ``}},
+		{"patches: they need version 2", []string{`"version":2`, `"version":1`, `,"space":"RAS"`, ``, smallLevels, `null`}},
+		{"space is neither", []string{`RAS`, `LAS`}},
+		{"space is neither", []string{`"RAS"`, `true`}},
+		{"the affine model has none", []string{`nonrigid`, `affine`}},
+		{"dimensions, not 1", []string{`"dim":2`, `"dim":1`, `,1],"scale`, `],"scale`, `[0,1,0,0,0,1]`, `[0,1]`}},
+		{"degree 1, not 0", []string{`"degree":1`, `"degree":0`, `[0,1,0,0,0,1]`, `[0,1]`}},
+		{"not an array", []string{smallLevels, `{}`}},
+		{"no levels", []string{smallLevels, `[]`}},
+		{"level 0: radius 0", []string{`"radius":2`, `"radius":null`}},
+		{"radius 1e+101", []string{`"radius":2`, `"radius":1e101`}},
+		{"threshold 0", []string{`"threshold":0.5,`, ``}},
+		{`"extra"`, []string{`"radius"`, `"extra"`}},
+		{"centers has 3", []string{`[0,0,1,0]`, `[0,0,1]`}},
+		{"centers has 0", []string{`[0,0,1,0]`, `[]`}},
+		{"maps has 12 numbers, not 6", []string{`[0,0,1,0]`, `[0,0]`}},
+		{"over 250000 patches", []string{`[0,0,1,0]`, `[` + strings.Repeat("0,0,", 250_000) + `0,0]`}},
+	} {
+		wantTransformError(t, tr.UnmarshalJSON([]byte(strings.NewReplacer(c.changes...).Replace(smallPatched))), c.cause)
+	}
+}
+
+// What the loader takes, and then an inverse, is a small multiple of the file.
+func TestTransformLoadsInBoundedMemory(t *testing.T) {
+	const count = 20_000
+	empties := "[" + strings.Repeat("{},", 10*count) + "{}]"
+	scattered := savedNumbers(t, synth.Cloud(synth.Rand(1), count, 2).Data)
+	level := func(radius, centers string) string {
+		return `[{"radius":` + radius + `,"threshold":1,"centers":` + centers + `,"maps":` + savedNumbers(t, make([]float64, 6*count)) + `}]`
+	}
+	for _, c := range []struct {
+		name, file, cause string
+		times             uint64
+	}{
+		{"empty stages", strings.Replace(smallTransform, smallStages, `,"stages":`+empties, 1), "stage 0:", 8},
+		{"empty levels", strings.Replace(smallPatched, smallLevels, empties, 1), "level 0:", 16},
+		{"tiny patches", strings.Replace(smallPatched, smallLevels, level("1e-100", scattered), 1), "", 60},
+		{"small patches", strings.Replace(smallPatched, smallLevels, level("1e-6", scattered), 1), "", 60},
+		{"huge patches", strings.Replace(smallPatched, smallLevels, level("1e100", scattered), 1), "", 60},
+	} {
+		var before, after runtime.MemStats
+		data, tr := []byte(c.file), new(Transform)
+		runtime.ReadMemStats(&before)
+		if err := tr.UnmarshalJSON(data); err != nil || c.cause != "" {
+			wantTransformError(t, err, c.cause)
+		} else if _, err := tr.Invert(Points{2, []float64{1, 2}}); err != nil && !errors.Is(err, ErrNotInvertible) {
+			t.Errorf("%s: %v", c.name, err)
+		}
+		runtime.ReadMemStats(&after)
+		if times := (after.TotalAlloc - before.TotalAlloc) / uint64(len(data)); times > c.times || (tr.Dim() == 0) != (c.cause != "") {
+			t.Errorf("%s: took %d times the file's size, and loaded dimension %d", c.name, times, tr.Dim())
+		}
+	}
+}
+
+func savedNumbers(t *testing.T, numbers []float64) string {
+	t.Helper()
+	data, err := json.Marshal(numbers)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
+}
 
 func TestTransformRefusesDamagedFiles(t *testing.T) {
 	tr := loadedTransform(t, []byte(smallTransform))
@@ -119,6 +218,10 @@ func FuzzTransformJSON(f *testing.F) {
 	f.Add([]byte(smallTransform))
 	f.Add([]byte(strings.NewReplacer("0.25", "1e308", "[0.1]", "[1e-320]", "[0.5]", "[1e300,0]").Replace(smallTransform)))
 	f.Add(bytes.Replace(savedTransform(f, bentTransform(f, 2, 1, 0)), []byte("nonrigid"), []byte("similarity"), 1))
+	f.Add([]byte(smallPatched))
+	f.Add([]byte(strings.NewReplacer(`"radius":2`, `"radius":1e-100`, "[0,0,1,0]", "[-1e308,0,1e308,1e-99]").Replace(smallPatched)))
+	f.Add([]byte(strings.NewReplacer(`"radius":2`, `"radius":1e100`, "0.5", "1e308").Replace(smallPatched)))
+	f.Add(savedTransform(f, patchedTransform(f, 3, 2)))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		tr := new(Transform)
 		if err := tr.UnmarshalJSON(data); err != nil {
@@ -137,9 +240,24 @@ func FuzzTransformJSON(f *testing.F) {
 			}
 		}
 		a, _ := tr.Affine()
-		all := slices.Concat(images.Coords, sources.Coords, determinants, a.Matrix, a.Translation, []float64{a.Scale})
+		all := slices.Concat(images.Coords, sources.Coords, determinants, a.Matrix, a.Translation, []float64{a.Scale}, tr.chain.Data().Data)
 		if err := (Points{1, all}).check("results"); err != nil {
 			t.Error(err)
+		}
+	})
+}
+
+func BenchmarkTransformFile(b *testing.B) {
+	tr := patchedTransform(b, 3, 800)
+	data := savedTransform(b, tr)
+	b.Run("save", func(b *testing.B) {
+		for range b.N {
+			savedTransform(b, tr)
+		}
+	})
+	b.Run("load", func(b *testing.B) {
+		for range b.N {
+			loadedTransform(b, data)
 		}
 	})
 }

@@ -42,6 +42,25 @@ func bentTransform(t testing.TB, dim int, degrees ...int) *Transform {
 	return chainedTransform(t, ModelNonrigid, synth.Cloud(r, 200, dim), synth.Bend(r, dim, 0.1), degrees...)
 }
 
+// patchedTransform follows a polynomial with a stage of each count of patches,
+// which disagree with each other.
+func patchedTransform(t testing.TB, dim int, counts ...int) *Transform {
+	tr, r := bentTransform(t, dim, 1, 2), synth.Rand(5)
+	for _, count := range counts {
+		centers, maps := synth.Cloud(r, count, dim), synth.Cloud(r, count, dim*(dim+1))
+		for i := range maps.Data {
+			maps.Data[i] *= 0.03
+		}
+		for i, g := range centers.Data {
+			row := maps.Data[i*(dim+1):]
+			row[0] += g + 0.2*math.Sin(centers.At(i/dim, (i+1)%dim))
+			row[1+i%dim]++
+		}
+		tr.chain.Stages = append(tr.chain.Stages, warp.NewPatches(centers, maps, 0.8))
+	}
+	return tr
+}
+
 // probesFor returns points inside a transform's regions, at their edges and far away.
 func probesFor(tr *Transform, count int) Points {
 	p, from := synth.Cloud(synth.Rand(3), count, tr.Dim()), tr.chain.From
@@ -58,6 +77,17 @@ func imagesUnder(t testing.TB, tr *Transform, p Points) Points {
 		t.Fatal(err)
 	}
 	return images
+}
+
+func TestTransformAffineOfAMirrorImage(t *testing.T) {
+	mirror := synth.Turn(3, 0, 1, 0.5).Mul(linalg.Matrix{Rows: 3, Cols: 3, Data: []float64{-1, 0, 0, 0, 1, 0, 0, 0, 1}})
+	for model, scale := range map[Model]float64{ModelRigid: 1, ModelSimilarity: 25} {
+		tr := chainedTransform(t, model, synth.Cloud(synth.Rand(4), 20, 3), synth.Affine(mirror, []float64{1, 2, 3}), 1)
+		a, ok := loadedTransform(t, savedTransform(t, tr)).Affine()
+		if !ok || !(math.Abs(a.Scale-scale) < 1e-12) || !(synth.RMSE(Points{3, a.Matrix}.matrix(), mirror) < 1e-13) {
+			t.Errorf("%v: got %+v, %v", model, a, ok)
+		}
+	}
 }
 
 func TestTransformAffineConvention(t *testing.T) {

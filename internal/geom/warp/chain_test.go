@@ -161,12 +161,17 @@ func checkJacobians(t *testing.T, c Chain, probes linalg.Matrix) {
 	}
 }
 
-// Along a line through every zone, halving the step halves the largest change of
-// the image and of the Jacobian. At a jump it would not.
 func TestMapIsContinuouslyDifferentiable(t *testing.T) {
 	r := synth.Rand(4)
 	c, _ := bentChain(r, synth.Outline(r, 300), 0.2, 5)
 	c.Stages[0].region.Bend.High[0] = 0 // so that this clamp acts too
+	checkSmooth(t, c)
+}
+
+// Along a line through every zone, halving the step halves the largest change of
+// the image and of the Jacobian. At a jump it would not.
+func checkSmooth(t *testing.T, c Chain) {
+	t.Helper()
 	largestChange := func(method func(context.Context, linalg.Matrix, int) (linalg.Matrix, error), count int) (change float64) {
 		line := linalg.NewMatrix(count, 2)
 		for i := range count {
@@ -217,6 +222,44 @@ func TestExtremeInput(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), "row 0 overflows") {
 			t.Errorf("got %v, want an overflow", err)
 		}
+	}
+}
+
+func TestAfterFlip(t *testing.T) {
+	r := synth.Rand(6)
+	for d := 1; d <= 3; d++ {
+		points := synth.Cloud(r, 50, d)
+		c, _ := bentChain(r, points, 0.2, 3)
+		c.From = Frame{points.Row(0), 2}
+		flipped := points.Clone()
+		for i := range flipped.Data {
+			if i%d < 2 {
+				flipped.Data[i] *= -1
+			}
+		}
+		after := c.AfterFlip()
+		if !slices.Equal(must(after.Apply(ctx, flipped, 0)).Data, must(c.Apply(ctx, points, 0)).Data) {
+			t.Errorf("dimension %d: the images differ", d)
+		}
+	}
+}
+
+func TestDataSurroundsTheFittedPoints(t *testing.T) {
+	r := synth.Rand(7)
+	points := tube(r, 500, 3)
+	bent, _ := bentChain(r, points, 0.1, 3)
+	for _, c := range []Chain{bent, plainChain(3, NewPatches(tangents(points, 100, dent)))} {
+		c.From = Frame{[]float64{10, 20, 30}, 2}
+		data := c.AfterFlip().Data().T()
+		for k, want := range [][2]float64{{-12, -8}, {-20.2, -19.8}, {29.8, 30.2}} {
+			below, above := want[0]-slices.Min(data.Row(k)), slices.Max(data.Row(k))-want[1]
+			if !(min(below, above) > 0 && max(below, above) < 0.5) {
+				t.Errorf("axis %d has margins of %g and %g", k, below, above)
+			}
+		}
+	}
+	if data := plainChain(3).AfterFlip().Data(); data.Rows > 0 {
+		t.Errorf("a linear chain has the data %v", data)
 	}
 }
 

@@ -1,20 +1,27 @@
 package warp
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
-// cellsPerCenter bounds a grid's memory.
-const cellsPerCenter = 32
+const (
+	// reach is the radius in cells. Finer cells list fewer centres that turn
+	// out too far, and take longer to fill.
+	reach = 1.5
+	// cellsPerCenter bounds a grid's memory. It is about as many as one reaches.
+	cellsPerCenter = 48
+)
 
-// A grid finds the centres within a radius of a point. Each cell, a radius wide,
-// lists those that may reach into it. The cells wrap round on each axis, so that
-// a far centre costs neither memory nor time.
+// A grid finds the centres within a radius of a point. Each cell lists those
+// that reach into it. The cells wrap round on each axis, so that a far centre
+// costs neither memory nor time.
 type grid struct {
 	centers []vector
 	density float64 // 1/radius
 	mask    [3]int  // the number of cells on an axis, a power of two, less 1
 	// Cell c lists members[start[c]:start[c+1]], ascending.
-	start   []int
-	members []int32
+	start, members []int32
 }
 
 // A neighbour is a centre within the radius of a point.
@@ -27,41 +34,27 @@ func (n neighbour) weight() float64 { return n.depth * n.depth * (n.depth * n.de
 
 func newGrid(centers []vector, radius float64) grid {
 	g := grid{centers: centers, density: 1 / radius}
-	low := g.place(centers[0])
-	high := low
-	for _, center := range centers {
-		for k, at := range g.place(center) {
-			low[k], high[k] = min(low[k], at), max(high[k], at)
-		}
-	}
-	for k := range g.mask {
-		if span := high[k] - low[k]; span > 0 {
-			g.mask[k] = 1<<bits.Len(uint(span+2)) - 1
-		}
-	}
-	for float64(g.mask[0]+1)*float64(g.mask[1]+1)*float64(g.mask[2]+1) > cellsPerCenter*float64(len(centers)) {
-		longest := 0
-		for k, mask := range g.mask {
-			if mask > g.mask[longest] {
-				longest = k
-			}
-		}
-		g.mask[longest] /= 2
-	}
+	g.chooseCells()
+	cells := g.cell(g.mask[0], g.mask[1], g.mask[2]) + 1
+	g.start = make([]int32, cells+1)
 
-	g.start = make([]int, g.cell(g.mask)+2)
-	var buffer [27]int
-	for _, center := range centers {
-		for _, c := range g.cellsRound(buffer[:0], center) {
-			g.start[c]++
-		}
+	// A counting sort of the cells that each centre reaches.
+	reached, ends := make([]int32, 0, cellsPerCenter*len(centers)), make([]int, len(centers)+1)
+	for j, center := range centers {
+		reached = g.appendReached(reached, center)
+		ends[j+1] = len(reached)
 	}
-	for c := range g.start[1:] {
-		g.start[c+1] += g.start[c]
+	for _, c := range reached {
+		g.start[c]++
 	}
-	g.members = make([]int32, g.start[len(g.start)-1])
+	var total int32
+	for c, count := range g.start {
+		total += count
+		g.start[c] = total
+	}
+	g.members = make([]int32, total)
 	for j := len(centers) - 1; j >= 0; j-- {
-		for _, c := range g.cellsRound(buffer[:0], centers[j]) {
+		for _, c := range reached[ends[j]:ends[j+1]] {
 			g.start[c]--
 			g.members[g.start[c]] = int32(j)
 		}
@@ -69,44 +62,90 @@ func newGrid(centers []vector, radius float64) grid {
 	return g
 }
 
-// place returns the cell of a point on each axis, before wrapping.
-func (g *grid) place(p vector) [3]int {
-	return [3]int{floorPlace(p.x * g.density), floorPlace(p.y * g.density), floorPlace(p.z * g.density)}
+// chooseCells covers the centres' reach with cells, as far as memory allows.
+func (g *grid) chooseCells() {
+	low := g.place(g.centers[0])
+	high := low
+	for _, center := range g.centers {
+		at := g.place(center)
+		low = vector{min(low.x, at.x), min(low.y, at.y), min(low.z, at.z)}
+		high = vector{max(high.x, at.x), max(high.y, at.y), max(high.z, at.z)}
+	}
+	for k, span := range [3]float64{high.x - low.x, high.y - low.y, high.z - low.z} {
+		if span > reach {
+			g.mask[k] = 1<<bits.Len(uint(span+2*reach)) - 1
+		}
+	}
+	for float64(g.mask[0]+1)*float64(g.mask[1]+1)*float64(g.mask[2]+1) > cellsPerCenter*float64(len(g.centers)) {
+		longest := 0
+		for k, mask := range g.mask {
+			if mask > g.mask[longest] {
+				longest = k
+			}
+		}
+		if g.mask[longest] /= 2; g.mask[longest] < 2*reach {
+			g.mask[longest] = 0 // or a centre would reach one cell from both sides
+		}
+	}
 }
 
-// floorPlace rounds down, offset and limited to stay positive in 32 bits.
-func floorPlace(v float64) int {
+// place returns a point in units of cells, offset to be positive.
+func (g *grid) place(p vector) vector {
+	scale := reach * g.density
+	return vector{offsetPlace(scale * p.x), offsetPlace(scale * p.y), offsetPlace(scale * p.z)}
+}
+
+// offsetPlace stays within 32 bits. Its limit draws no two points apart, and so
+// hides no centre.
+func offsetPlace(v float64) float64 {
 	const limit = 1 << 28
 	if !(v > -limit) {
-		return 1
-	}
-	if v > limit {
+		v = -limit
+	} else if v > limit {
 		v = limit
 	}
-	return int(v + (limit + 1))
+	return v + 2*limit
 }
 
-func (g *grid) cell(at [3]int) int {
-	return ((at[2]&g.mask[2])*(g.mask[1]+1)+at[1]&g.mask[1])*(g.mask[0]+1) + at[0]&g.mask[0]
+func (g *grid) cell(x, y, z int) int {
+	return ((z&g.mask[2])*(g.mask[1]+1)+y&g.mask[1])*(g.mask[0]+1) + x&g.mask[0]
 }
 
-// cellsRound appends the cells that a centre may reach, each once.
-func (g *grid) cellsRound(cells []int, center vector) []int {
+// appendReached appends the cells that a centre reaches, each once.
+func (g *grid) appendReached(cells []int32, center vector) []int32 {
 	at := g.place(center)
-	for z := range min(3, g.mask[2]+1) {
-		for y := range min(3, g.mask[1]+1) {
-			row := g.cell([3]int{0, at[1] + y - 1, at[2] + z - 1})
-			for x := range min(3, g.mask[0]+1) {
-				cells = append(cells, row+(at[0]+x-1)&g.mask[0])
+	for z, lastZ := g.span(2, at.z, reach*reach); z <= lastZ; z++ {
+		disc := reach*reach - squaredGap(at.z, z)
+		for y, lastY := g.span(1, at.y, disc); y <= lastY; y++ {
+			row := g.cell(0, y, z)
+			for x, lastX := g.span(0, at.x, disc-squaredGap(at.y, y)); x <= lastX; x++ {
+				cells = append(cells, int32(row+x&g.mask[0]))
 			}
 		}
 	}
 	return cells
 }
 
+// span returns the cells of an axis within a squared distance of a place.
+func (g *grid) span(axis int, at, squared float64) (first, last int) {
+	if g.mask[axis] == 0 || squared <= 0 {
+		return int(at), int(at)
+	}
+	half := math.Sqrt(squared)
+	return int(at - half), int(at + half)
+}
+
+// squaredGap returns the squared distance from a place to a cell, on one axis.
+func squaredGap(at float64, cell int) float64 {
+	gap := math.Abs(at-float64(cell)-0.5) - 0.5
+	gap = (gap + math.Abs(gap)) / 2
+	return gap * gap
+}
+
 // within returns the centres that reach p, in their order. It reuses near.
 func (g *grid) within(near []neighbour, p vector) []neighbour {
-	c := g.cell(g.place(p))
+	at := g.place(p)
+	c := g.cell(int(at.x), int(at.y), int(at.z))
 	members := g.members[g.start[c]:g.start[c+1]]
 	if cap(near) < len(members) {
 		near = make([]neighbour, 2*len(members))

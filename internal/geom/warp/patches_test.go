@@ -2,87 +2,12 @@ package warp
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/acpd-go/acpd/internal/lab/synth"
 	"github.com/acpd-go/acpd/linalg"
 )
-
-// A motion is a smooth map to make patches of.
-type motion func(vector) vector
-
-// elbow bends the x axis by an angle, between −width/2 and width/2.
-func elbow(degrees, width float64) motion {
-	return func(p vector) vector {
-		along, radius := min(max(p.x, -width/2), width/2), width/(degrees*math.Pi/180)
-		sin, cos := math.Sincos(along/radius + 0.5*width/radius)
-		return vector{(radius-p.y)*sin + (p.x-along)*cos, radius - (radius-p.y)*cos + (p.x-along)*sin, p.z}
-	}
-}
-
-func dent(p vector) vector {
-	offset := p.minus(vector{x: 1})
-	return p.plus(-0.4*math.Exp(-offset.dot(offset)/0.2), vector{x: 1})
-}
-
-// tube returns points round the x axis from −1 to 1: two lines in two dimensions.
-func tube(r *rand.Rand, count, d int) linalg.Matrix {
-	points := linalg.NewMatrix(count, d)
-	for i := range count {
-		sin, cos := math.Sincos(2 * math.Pi * r.Float64())
-		if d == 2 {
-			cos = math.Copysign(1, cos)
-		}
-		vector{2*r.Float64() - 1, 0.1 * cos, 0.1 * sin}.put(points.Row(i), d, 1)
-	}
-	return points
-}
-
-func sphere(r *rand.Rand, count, d int) linalg.Matrix {
-	points := linalg.NewMatrix(count, d)
-	for i := range count {
-		p := vectorAt([]float64{r.NormFloat64(), r.NormFloat64(), r.NormFloat64()}, d, 1)
-		p.times(1/math.Sqrt(p.dot(p))).put(points.Row(i), d, 1)
-	}
-	return points
-}
-
-// box returns points within ±half on each axis.
-func box(r *rand.Rand, count, d int, half float64) linalg.Matrix {
-	points := linalg.NewMatrix(count, d)
-	for i := range points.Data {
-		points.Data[i] = half * (2*r.Float64() - 1)
-	}
-	return points
-}
-
-// tangents returns the tangent maps of f at count farthest-point samples.
-func tangents(points linalg.Matrix, count int, f motion) (centers, maps linalg.Matrix, radius float64) {
-	const h = 1e-6
-	d := points.Cols
-	centers, maps = linalg.NewMatrix(count, d), linalg.NewMatrix(count, d*(d+1))
-	gaps, next := make([]float64, points.Rows), 0
-	for j := range count {
-		copy(centers.Row(j), points.Row(next))
-		g := vectorAt(centers.Row(j), d, 1)
-		f(g).put(maps.Row(j), d, d+1)
-		for k, axis := range []vector{{x: 1}, {y: 1}, {z: 1}}[:d] {
-			f(g.plus(h, axis)).minus(f(g.plus(-h, axis))).times(0.5/h).put(maps.Row(j)[1+k:], d, d+1)
-		}
-		next = 0
-		for i := range gaps {
-			if offset := vectorAt(points.Row(i), d, 1).minus(g); j == 0 || offset.dot(offset) < gaps[i] {
-				gaps[i] = offset.dot(offset)
-			}
-			if gaps[i] > gaps[next] {
-				next = i
-			}
-		}
-	}
-	return centers, maps, 1.7 * math.Sqrt(gaps[next])
-}
 
 func TestPatchesBlendAloneOnTheData(t *testing.T) {
 	for d := 2; d <= 3; d++ {
@@ -123,6 +48,130 @@ func TestPatchJacobiansMatchDifferences(t *testing.T) {
 		c, images := bentChain(r, points, 0.1, 1, 3)
 		c.Stages = append(c.Stages, NewPatches(tangents(images, 100, elbow(90, 0.5))))
 		checkJacobians(t, c, synth.Join(points, synth.Join(box(r, 1000, d, 1), box(r, 300, d, 5))))
+	}
+}
+
+func TestPatchesAreContinuouslyDifferentiable(t *testing.T) {
+	checkSmooth(t, plainChain(2, NewPatches(tangents(scaled(tube(synth.Rand(3), 500, 2), 0.3), 30, elbow(90, 0.3)))))
+}
+
+// Every level reproduces an affine map, even across a set with no thickness.
+func TestPatchesOfOneAffineMap(t *testing.T) {
+	r := synth.Rand(4)
+	slope := matrix{vector{0, -2, 0.3}, vector{-1, 0.2, 0}, vector{0, 0.5, 1}}
+	f := motion(func(p vector) vector { return slope.apply(p).plus(1, vector{1, 2, 3}) })
+	line := box(r, 500, 1, 1).Mul(linalg.Matrix{Rows: 1, Cols: 3, Data: []float64{1, 2, 0}})
+	for _, count := range []int{1, 2, 100} {
+		for _, points := range []linalg.Matrix{line, sphere(r, 500, 3), box(r, 500, 2, 1)} {
+			d := points.Cols
+			probes := synth.Join(box(r, 300, d, 2), box(r, 300, d, 20))
+			got := must(plainChain(d, NewPatches(tangents(points, count, f))).Apply(ctx, probes, 0))
+			if e := synth.RMSE(got, f.images(probes)); !(e < 1e-7) {
+				t.Errorf("%d patches in %d dimensions: off by %g", count, d, e)
+			}
+		}
+	}
+}
+
+func TestSpaceRoundPatchesSeldomFolds(t *testing.T) {
+	r := synth.Rand(5)
+	for _, c := range []struct {
+		name   string
+		points linalg.Matrix
+		f      motion
+		share  float64
+	}{
+		{"elbow", tube(r, 2000, 3), elbow(90, 0.5), 0.005},
+		{"flat elbow", tube(r, 2000, 2), elbow(90, 0.5), 0.03},
+		{"dent", sphere(r, 2000, 3), dent, 0.002},
+		{"ring", tube(r, 2000, 3), elbow(330, 2), 0.15},
+	} {
+		chain := plainChain(c.points.Cols, NewPatches(tangents(c.points, 300, c.f)))
+		for _, distance := range []float64{0.15, 0.6, 3, 100} {
+			determinants := must(chain.Determinants(ctx, jittered(r, c.points, distance), 0))
+			folded := slices.DeleteFunc(determinants, func(det float64) bool { return det > 0 })
+			if share := float64(len(folded)) / float64(c.points.Rows); share > c.share {
+				t.Errorf("%s: %g of the space within %g folds", c.name, share, distance)
+			}
+		}
+	}
+}
+
+func TestPatchesCarryWhatASurfaceEncloses(t *testing.T) {
+	r, f := synth.Rand(6), elbow(90, 0.5)
+	c := plainChain(3, NewPatches(tangents(tube(r, 4000, 3), 800, f)))
+	axis := box(r, 200, 1, 1).Mul(linalg.Matrix{Rows: 1, Cols: 3, Data: []float64{1, 0, 0}})
+	if e := synth.RMSE(must(c.Apply(ctx, axis, 0)), f.images(axis)); !(e < 0.005) {
+		t.Errorf("the axis of a tube of radius 0.1 is off by %g", e)
+	}
+}
+
+func TestOutsidePatches(t *testing.T) {
+	r := synth.Rand(7)
+	c := plainChain(3, NewPatches(tangents(sphere(r, 3000, 3), 300, dent)))
+	if slices.Contains(must(c.Outside(ctx, jittered(r, sphere(r, 2000, 3), 0.02), 0)), true) {
+		t.Error("a neighbour of the data is outside")
+	}
+	for _, factor := range []float64{0.5, 1.5, 1e300} {
+		if slices.Contains(must(c.Outside(ctx, scaled(sphere(r, 100, 3), factor), 0)), false) {
+			t.Errorf("a point at %g radii is inside", factor)
+		}
+	}
+}
+
+func TestInvertThroughPatches(t *testing.T) {
+	mirror := func(p vector) vector { return elbow(150, 0.8)(vector{-p.x, p.y, p.z}) }
+	for d := 2; d <= 3; d++ {
+		for name, motions := range map[string][]motion{
+			"swung": {elbow(150, 0.5)}, "ring": {elbow(330, 2.2)}, "mirrored": {mirror}, "twice": {elbow(40, 1), dent},
+		} {
+			r := synth.Rand(8)
+			points := tube(r, 600, d)
+			c, images := bentChain(r, points, 0.03, 1, 3)
+			for _, f := range motions {
+				c.Stages = append(c.Stages, NewPatches(tangents(images, 150, f)))
+				images = must(c.Apply(ctx, points, 0))
+			}
+			if e := synth.RMSE(mustInvert(t, c, images), points); !(e < 1e-10) {
+				t.Errorf("%s in %d dimensions: off by %g", name, d, e)
+			}
+			targets := synth.Join(jittered(r, images, 0.5), box(r, 100, d, 10))
+			if e := synth.RMSE(must(c.Apply(ctx, mustInvert(t, c, targets), 0)), targets); !(e < 1e-9) {
+				t.Errorf("%s in %d dimensions: the images miss by %g", name, d, e)
+			}
+			huge := box(r, 10, d, 1e300)
+			if e := synth.Error(scaled(mustInvert(t, c, must(c.Apply(ctx, huge, 0))), 1e-300), scaled(huge, 1e-300)); !(e < 1e-12) {
+				t.Errorf("%s in %d dimensions: far preimages are off by %g", name, d, e)
+			}
+		}
+	}
+}
+
+func TestGridFindsWhatAScanDoes(t *testing.T) {
+	r := synth.Rand(9)
+	for trial := range 300 {
+		d, radius := 2+trial%2, math.Pow(10, 2*r.Float64()-1.7)
+		points := box(r, 1+r.IntN(200), d, 1)
+		points.Data[0] *= []float64{1, 1e3, 1e300}[trial%3]
+		for i := range points.Data {
+			points.Data[i] += []float64{0, 0, 0, 1 << 28 * radius / reach, -1e12}[trial%5]
+		}
+		l, probes := newLevel(Level{radius, 1, points, linalg.NewMatrix(points.Rows, d*(d+1))}), jittered(r, points, radius)
+		for i := range probes.Rows {
+			p := vectorAt(probes.Row(i), d, 1)
+			var got, want []int
+			for _, n := range l.within(nil, p) {
+				got = append(got, n.index)
+			}
+			for j, center := range l.centers {
+				if offset := p.minus(center); offset.dot(offset) < radius*radius {
+					want = append(want, j)
+				}
+			}
+			if !slices.Equal(got, want) {
+				t.Fatalf("trial %d: found %v, want %v", trial, got, want)
+			}
+		}
 	}
 }
 

@@ -15,9 +15,10 @@ import (
 
 // The limits of the format.
 const (
-	MaxDim    = 32
-	MaxDegree = 20
-	MaxTerms  = 2000
+	MaxDim     = 32
+	MaxDegree  = 20
+	MaxTerms   = 2000    // in one stage
+	MaxPatches = 250_000 // in all the stages
 )
 
 const (
@@ -99,7 +100,7 @@ func Decode(data []byte) (c warp.Chain, err error) {
 	case !isArray(f.Stages):
 		return c, errors.New("the stages are missing, or not an array")
 	}
-	l := loader{f.Version, f.Dim, f.Model}
+	l := &loader{version: f.Version, dim: f.Dim, model: f.Model}
 	c.Kind = f.Model
 	if c.From, c.FromRAS, err = l.frame(f.From); err != nil {
 		return c, fmt.Errorf("from: %w", err)
@@ -115,9 +116,10 @@ func Decode(data []byte) (c warp.Chain, err error) {
 type loader struct {
 	version, dim int
 	model        string
+	patchCount   int // so far
 }
 
-func (l loader) frame(f frameFile) (frame warp.Frame, ras bool, err error) {
+func (l *loader) frame(f frameFile) (frame warp.Frame, ras bool, err error) {
 	var space string
 	switch {
 	case len(f.Center) != l.dim:

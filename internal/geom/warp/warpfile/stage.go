@@ -65,7 +65,7 @@ func (n numbers) matrix(cols int) linalg.Matrix {
 	return linalg.Matrix{Rows: len(n) / cols, Cols: cols, Data: n}
 }
 
-func (l loader) stage(f stageFile[json.RawMessage]) (s warp.Stage, err error) {
+func (l *loader) stage(f stageFile[json.RawMessage]) (s warp.Stage, err error) {
 	terms := multiindex.Count(l.dim, f.Degree)
 	switch {
 	case f.Degree > 1 && l.model != nonrigid:
@@ -99,7 +99,7 @@ func (l loader) stage(f stageFile[json.RawMessage]) (s warp.Stage, err error) {
 	return s.Under(levels), nil
 }
 
-func (l loader) patches(f stageFile[json.RawMessage]) ([]warp.Level, error) {
+func (l *loader) patches(f stageFile[json.RawMessage]) ([]warp.Level, error) {
 	switch {
 	case l.version < 2:
 		return nil, errors.New("they need version 2")
@@ -119,9 +119,12 @@ func (l loader) patches(f stageFile[json.RawMessage]) ([]warp.Level, error) {
 	return levels, err
 }
 
-func (l loader) level(f levelFile) (level warp.Level, err error) {
+func (l *loader) level(f levelFile) (level warp.Level, err error) {
 	d := l.dim
+	l.patchCount += len(f.Centers) / d
 	switch {
+	case l.patchCount > MaxPatches:
+		return level, fmt.Errorf("the file has over %d patches", MaxPatches)
 	case f.Radius < warp.MinRadius || f.Radius > warp.MaxRadius:
 		return level, fmt.Errorf("radius %g is not from %g to %g", f.Radius, warp.MinRadius, warp.MaxRadius)
 	case f.Threshold < warp.MinThreshold:

@@ -41,6 +41,12 @@ var commands = []command{
 		define:   defineApply,
 	},
 	{
+		name: "export", purpose: "Write a transform as a matrix or a displacement field",
+		required: "-transform T.json -out F",
+		example:  "acpd export -transform warp.json -inverse -like scan.nrrd -out warp.nrrd",
+		define:   defineExport,
+	},
+	{
 		name: "convert", purpose: "Rewrite a point or mesh file in another format",
 		required: "-in P -out O",
 		example:  "acpd convert -in survey.csv -columns 2,3,4 -out survey.ply",

@@ -274,6 +274,7 @@ func (b *batchJob) run(ctx context.Context, specimens []specimen) error {
 	}
 	t := newTally(b.console, b.dir, len(specimens))
 	interrupted := study.Run(ctx, threads, batchBytes, costs, func(i, threads int) {
+		t.begin()
 		if record, skipped := b.process(ctx, specimens[i], threads); ctx.Err() == nil {
 			t.add(record, skipped)
 		}

@@ -74,7 +74,11 @@ func (r *registerJob) readMoving(s *side) (*pointio.Cloud, error) {
 func (r *registerJob) readSet(s *side, f *file, read func() (*pointio.Cloud, error)) (*pointio.Cloud, error) {
 	cloud, err := read()
 	if errors.Is(err, pointio.ErrColumns) {
-		err = fmt.Errorf("%w\n(%s-columns chooses for this file alone)", err, f.flag)
+		flag := "-fixed-columns"
+		if f == &r.moving {
+			flag = "-moving-columns"
+		}
+		err = fmt.Errorf("%w\n(%s chooses for this set alone)", err, flag)
 	}
 	if err != nil {
 		return nil, err

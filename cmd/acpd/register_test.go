@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -34,6 +35,8 @@ func TestFlagsGiveTheLibrarysBits(t *testing.T) {
 		"-method paper -tolerance 0.2":   {paper, acpd.WithTolerance(0.2)},
 		"-model rigid -any-rotation":     {acpd.WithModel(acpd.ModelRigid), acpd.WithAnyRotation()},
 		"-normalize joint -max-degree 2": {acpd.WithNormalization(acpd.NormalizeJoint), acpd.WithMaxDegree(2)},
+		"-local on -stiffness 3":         {acpd.WithLocal(acpd.LocalOn), acpd.WithStiffness(3)},
+		"-local off -mirror":             {acpd.WithLocal(acpd.LocalOff), acpd.WithMirror()},
 		"-outliers 0.3 -iterations 4":    {acpd.WithOutliers(0.3), acpd.WithIterations(4)},
 		"-max-degree 2 -fixed-landmarks @fl.csv -moving-landmarks @ml.csv": {
 			acpd.WithMaxDegree(2), acpd.WithLandmarks(points(synth.Pick(fixed, few)), points(synth.Pick(moving, few))),
@@ -41,8 +44,10 @@ func TestFlagsGiveTheLibrarysBits(t *testing.T) {
 	} {
 		want, err := acpd.Register(context.Background(), points(fixed), points(moving), options...)
 		s.check(err)
-		if said := s.run(pairFlags+"-quiet "+flags, exitDone); said != "" {
-			t.Errorf("%s: -quiet said %q", flags, said)
+		fit, err := want.Summary(context.Background())
+		s.check(err)
+		if said := s.run(pairFlags+"-quiet "+flags, exitDone); (said == "") != (fit.Verdict == acpd.VerdictGood) {
+			t.Errorf("%s: -quiet said %q of a fit that is %s", flags, said, fit.Verdict)
 		}
 		if !slices.Equal(s.numbers("out.csv", "").Data, want.Points.Coords) {
 			t.Errorf("%s: the output is not the library's", flags)
@@ -103,6 +108,27 @@ func TestReportStatesALinearMapByItsConvention(t *testing.T) {
 			s.near("the matrix", rep.Matrix[i][k], turn.At(i, k), 1e-5)
 		}
 	}
+}
+
+func TestPrintedMatrixHoldsAtMapCoordinates(t *testing.T) {
+	s := newSandbox(t)
+	survey := synth.Affine(linalg.Matrix{Rows: 3, Cols: 3, Data: []float64{50, 0, 0, 0, 50, 0, 0, 0, 50}}, []float64{512000, 4413000, 1200})
+	fixed, moving := s.pair(synth.Affine(synth.Turn(3, 0, 1, 0.05), []float64{0.02, 0, 0}))
+	moving = survey.Apply(moving)
+	s.write("fixed.csv", table(survey.Apply(fixed)))
+	s.write("moving.csv", table(moving))
+	_, printed, _ := strings.Cut(s.run(pairFlags+"-model rigid", exitDone), "\n  matrix")
+	var v []float64
+	for _, word := range strings.Fields(printed) {
+		if number, err := strconv.ParseFloat(strings.Trim(word, "[]"), 64); err == nil {
+			v = append(v, number)
+		}
+	}
+	if len(v) != 13 {
+		t.Fatalf("want a matrix, a translation and a scale in %s", printed)
+	}
+	got := synth.Affine(linalg.Matrix{Rows: 3, Cols: 3, Data: v[:9]}, v[9:12]).Apply(moving)
+	s.near("the printed map's error", synth.RMSE(got, s.numbers("out.csv", "")), 0, 1e-6)
 }
 
 func TestRowsSetAsideKeepTheirPlaces(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"io"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
@@ -51,7 +52,7 @@ func (s *sandbox) args(line string) (args []string) {
 		if name, ok := strings.CutPrefix(arg, "@"); ok {
 			arg = s.dir + string(filepath.Separator) + name
 		}
-		if i := slices.Index(args, arg); i >= 0 && slices.Contains([]string{"-fixed", "-moving", "-out", "-in", "-transform"}, arg) {
+		if i := slices.Index(args, arg); i >= 0 && slices.Contains([]string{"-fixed", "-moving", "-out", "-in", "-transform", "-out-dir"}, arg) {
 			args = slices.Delete(args, i, i+2)
 		}
 		args = append(args, arg)
@@ -87,7 +88,9 @@ func (s *sandbox) check(err error) {
 
 func (s *sandbox) write(name, text string) {
 	s.Helper()
-	s.check(os.WriteFile(filepath.Join(s.dir, name), []byte(text), 0o644))
+	path := filepath.Join(s.dir, name)
+	s.check(os.MkdirAll(filepath.Dir(path), 0o755))
+	s.check(os.WriteFile(path, []byte(text), 0o644))
 }
 
 func (s *sandbox) read(name string) string {
@@ -97,14 +100,17 @@ func (s *sandbox) read(name string) string {
 	return string(data)
 }
 
-// contents returns every file by name.
+// contents returns every file by its path, and every folder as its path and a slash.
 func (s *sandbox) contents() map[string]string {
-	entries, err := os.ReadDir(s.dir)
-	s.check(err)
 	files := map[string]string{}
-	for _, e := range entries {
-		files[e.Name()] = s.read(e.Name())
-	}
+	s.check(fs.WalkDir(os.DirFS(s.dir), ".", func(path string, e fs.DirEntry, err error) error {
+		if err == nil && e.IsDir() {
+			files[path+"/"] = ""
+		} else if err == nil {
+			files[path] = s.read(path)
+		}
+		return err
+	}))
 	return files
 }
 
@@ -134,6 +140,12 @@ func (s *sandbox) numbers(name, header string) (m linalg.Matrix) {
 // savedReport spells out the fields of -report that the tests read.
 type savedReport struct {
 	Method, Model, Stop, Convention string
+	Verdict                         string
+	Reasons                         []string
+	Mirrored                        bool
+	Patches                         int
+	SuspectLandmarks                []int `json:"suspect_landmarks"`
+	Stages                          []struct{ Name string }
 	Iterations                      int
 	BestIteration                   int `json:"best_iteration"`
 	Residual, Seconds, Scale        float64

@@ -29,7 +29,7 @@ func (b *batchJob) specimen(name, path string) specimen {
 		f.path = strings.ReplaceAll(f.path, nameMark, name)
 		return f
 	}
-	return specimen{name, file{flag: "-fixed", path: path, use: reads | ofPoints}, own(b.fixedLandmarks), own(b.truth)}
+	return specimen{name, file{flag: "specimen", path: path, use: reads | ofPoints}, own(b.fixedLandmarks), own(b.truth)}
 }
 
 func (s *specimen) inputs() []*file {

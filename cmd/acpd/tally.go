@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -21,10 +22,12 @@ type tally struct {
 	dir   *study.Dir
 	total int
 
-	mu               sync.Mutex
-	start, publishAt time.Time
-	done, skipped    int
-	verdicts         map[string]int
+	mu                   sync.Mutex
+	start, publishAt     time.Time
+	begun, done, skipped int
+	fitted               int // and how long those took, each by itself
+	seconds              float64
+	verdicts             map[string]int
 }
 
 func newTally(c *console, dir *study.Dir, total int) *tally {
@@ -36,18 +39,27 @@ func newTally(c *console, dir *study.Dir, total int) *tally {
 	}
 }
 
+func (t *tally) begin() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.begun++
+}
+
 func (t *tally) add(r *study.Record, skipped bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	abreast := t.begun - t.done
 	t.done++
 	t.verdicts[r.Verdict]++
 	if skipped {
 		t.skipped++
+	} else if r.Verdict != study.Failed {
+		t.fitted, t.seconds = t.fitted+1, t.seconds+r.Seconds
 	}
 	progress := fmt.Sprintf("%d of %d done", t.done, t.total)
-	if worked := t.done - t.skipped; worked > 0 && t.done < t.total {
-		left := time.Since(t.start) / time.Duration(worked) * time.Duration(t.total-t.done)
-		progress += fmt.Sprintf(", about %v left", max(time.Second, left.Round(time.Second)))
+	if left := t.total - t.done; t.fitted > 0 && left > 0 {
+		seconds := t.seconds / float64(t.fitted) * float64(left) / float64(min(abreast, left))
+		progress += fmt.Sprintf(", about %v left", time.Duration(math.Ceil(seconds))*time.Second)
 	}
 	t.doing(progress)
 	if !skipped {

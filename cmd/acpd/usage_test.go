@@ -5,6 +5,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/acpd-go/acpd/internal/lab/synth"
 )
 
 func TestRefusalsSayWhyAndChangeNothing(t *testing.T) {
@@ -59,6 +61,13 @@ func TestRefusalsSayWhyAndChangeNothing(t *testing.T) {
 		{pairFlags + "-matches @moving.csv", exitUsage, "would overwrite the input -moving"},
 		{pairFlags + "-out @out.docx", exitUsage, `".docx"`},
 		{pairFlags + "-plot @fit.png", exitUsage, "SVG"},
+		{pairFlags + "-stiffness 0", exitUsage, "stiffness 0"},
+		{pairFlags + "-local of", exitUsage, "did you mean o"},
+		{pairFlags + "-local on -model rigid", exitUsage, "nonrigid"},
+		{pairFlags + "-mirror=maybe", exitUsage, "-mirror=maybe: not true or false"},
+		{pairFlags + "-one-to-one", exitUsage, "needs -matches"},
+		{pairFlags + "-features a,,b", exitUsage, "name is empty"},
+		{pairFlags + "-fixed @missing.csv -method paper -weights w", exitUsage, "auto"},
 
 		{pairFlags + "-fixed @empty.csv -report @nowhere/r.json", exitFailed, "-report nowhere/r.json: the directory"},
 		{pairFlags + "-fixed @missing.csv", exitFailed, "-fixed missing.csv: "},
@@ -79,6 +88,25 @@ func TestRefusalsSayWhyAndChangeNothing(t *testing.T) {
 		s.run(c.line, c.status, c.phrase)
 		if s.stdout.Len() > 0 || !maps.Equal(s.contents(), before) {
 			t.Fatalf("%s: wrote something", c.line)
+		}
+	}
+}
+
+func TestLikelySlipsDrawAWarning(t *testing.T) {
+	s := newSandbox(t)
+	s.pair(synth.Affine(synth.Turn(3, 0, 1, 0.1), []float64{0, 0, 0}))
+	const line = pairFlags + "-quiet -model rigid "
+	s.run(line+"-model affine -report @r.json", exitDone, "warning: -model is given more than once; only the last counts (affine)")
+	if model := s.report("r.json").Model; model != "affine" {
+		t.Errorf("the model is %s", model)
+	}
+	s.run(line+"-quiet", exitDone, "warning: -quiet is given more than once")
+	for _, name := range []string{"t.tfm", "t.nii.gz", "t.NRRD", "t.txt"} {
+		s.run(line+"-transform @"+name, exitDone, "warning: -transform "+name, "JSON", "acpd export")
+	}
+	for _, name := range []string{"t.json", "t", "t.v2"} {
+		if said := s.run(line+"-transform @"+name, exitDone); said != "" {
+			t.Errorf("%s: %s", name, said)
 		}
 	}
 }

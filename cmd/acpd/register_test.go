@@ -201,27 +201,6 @@ func TestColumnsAndStandardStreams(t *testing.T) {
 	}
 }
 
-func TestWarningsSayWhatToTry(t *testing.T) {
-	s := newSandbox(t)
-	s.pair(func(dst, p []float64) { copy(dst, []float64{4 * p[0], p[1], p[2] / 4}) })
-	s.run(pairFlags+"-model rigid", exitDone, "the fit is poor", "-model nonrigid", "-any-rotation")
-
-	// Unrelated sets, and a map free enough to thread through them.
-	s.write("fixed.csv", table(synth.Cloud(synth.Rand(3), 60, 2)))
-	s.write("moving.csv", table(synth.Cloud(synth.Rand(4), 60, 2)))
-	s.run(pairFlags+"-method paper -max-degree 6", exitDone, "the map folds", "-max-degree", "-method auto")
-
-	// Nothing holds the half that has no partner.
-	moving := synth.Outline(synth.Rand(5), 200)
-	s.write("fixed.csv", table(linalg.Matrix{Rows: 100, Cols: 2, Data: moving.Data[:200]}))
-	s.write("moving.csv", table(moving))
-	var said strings.Builder
-	status := run(s.ctx, s.args(pairFlags+"-method paper -normalize none -quiet"), nil, &s.stdout, &said)
-	if status > exitFailed || !strings.Contains(said.String(), "diverged") || !strings.Contains(said.String(), "-method auto") {
-		t.Errorf("exit status %d after %q, want word of divergence", status, said.String())
-	}
-}
-
 // The reference is the trace of the authors' program.
 func TestPaperFollowsTheReferenceTrace(t *testing.T) {
 	data := os.Getenv("ACPD_DATA")

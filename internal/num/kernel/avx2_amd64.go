@@ -42,3 +42,18 @@ const mostNeighboursAVX2 = 16
 
 //go:noescape
 func neighboursAVX2(nodes *float64, firstLeaf int, points *float64, count int, query *float64, dim int, vectors int, spare int, ranked *Neighbour) bool
+
+//go:noescape
+func expAVX2(dst []float64, src []float64)
+
+//go:noescape
+func exponentsAVX2(terms []Block, blocks []Block, list []int32, queries *Quad, top *[Group]float32) bool
+
+//go:noescape
+func powersAVX2(terms []Block, top *[Group]float32, mass *[Group]float32)
+
+//go:noescape
+func spreadAVX2(sums []Block, terms []Block, list []int32, values *Quad) bool
+
+//go:noescape
+func drainAVX2(total []float64, sums []Block)

@@ -95,6 +95,13 @@ func TestBadArgumentsPanic(t *testing.T) {
 			"MulAdd stride":      func() { s.mulAdd(2, 3, 4, 1, floats(8), -4, floats(12), 3, floats(6), 3) },
 			"MulAddT b":          func() { s.mulAddT(2, 3, 4, 1, floats(8), 4, floats(11), 4, floats(6), 3) },
 			"MulAddT size":       func() { s.mulAddT(-2, 3, 4, 1, floats(8), 4, floats(12), 4, floats(6), 3) },
+			"Weigh terms":        func() { s.weigh(nil, make([]Block, 1), []int32{0}, new(Quad), 0) },
+			"Weigh blocks":       func() { s.weigh(make([]Block, 1), make([]Block, 1), []int32{1}, new(Quad), 0) },
+			"Spread negative":    func() { s.spread(make([]Block, 1), make([]Block, 1), []int32{-1}, new(Quad)) },
+			"Drain":              func() { s.drain(floats(31), make([]Block, 1)) },
+			"Exp":                func() { s.exp(floats(3), floats(2)) },
+			"Nearest hint":       func() { s.nearest(fitted(floats(40), 2, SearchLeaf), floats(40), floats(2), 20) },
+			"Nearest query":      func() { s.nearest(fitted(floats(40), 2, SearchLeaf), floats(40), floats(3), 0) },
 			"Dot":                func() { s.dot(floats(3), floats(2)) },
 			"Axpy":               func() { s.axpy(1, floats(3), floats(2)) },
 		} {

@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 // Dot returns the inner product of two vectors of one length.
 func Dot(x, y []float64) float64 { return active.dot(x, y) }
 
@@ -76,4 +78,28 @@ func productsGo(rows, factors []float64, n int, steps []Step, done int) bool {
 		}
 	}
 	return true
+}
+
+// Exp sets each dst[i] to e^src[i], with the accuracy of Gauss. They may be one
+// slice. An exponent below -600, or NaN, gives 0, and one over 700 counts as 700.
+func Exp(dst, src []float64) { active.exp(dst, src) }
+
+func (s isa) exp(dst, src []float64) {
+	require(len(dst) == len(src), "Exp: lengths differ")
+	const pass, span = 2 * Lanes, maxWork / 16
+	whole := len(src) &^ (pass - 1)
+	for i := 0; i < whole; i += span {
+		s.expSpan(dst[i:], src[i:min(i+span, whole)])
+	}
+	expGo(dst[whole:], src[whole:])
+}
+
+func expGo(dst, src []float64) {
+	dst = dst[:len(src)]
+	for i, x := range src {
+		if x > 700 {
+			x = 700
+		}
+		dst[i] = exp2(x * math.Log2E)
+	}
 }

@@ -2,9 +2,9 @@
 
 package kernel
 
-// The kernels here have AVX2 assembly only, which AVX-512 machines run too, and
-// for two and three dimensions only.
+// The kernels here have AVX2 assembly only, which AVX-512 machines run too.
 
+// wide reports whether there are kernels for points of this dimension.
 func (s isa) wide(dim int) bool { return s != portable && (dim == 2 || dim == 3) }
 
 //go:noinline
@@ -44,4 +44,47 @@ func (s isa) tryNeighbours(b *Boxes, points []float64, count int, query []float6
 	}
 	copy(found, ranked[spare:])
 	return true
+}
+
+//go:noinline
+func (s isa) expSpan(dst, src []float64) {
+	if s == portable {
+		expGo(dst, src)
+	} else {
+		expAVX2(dst, src)
+	}
+}
+
+//go:noinline
+func (s isa) exponents(terms, blocks []Block, list []int32, queries *Quad, top *[Group]float32) bool {
+	if s == portable {
+		return exponentsGo(terms, blocks, list, queries, top)
+	}
+	return exponentsAVX2(terms, blocks, list, queries, top)
+}
+
+//go:noinline
+func (s isa) powers(terms []Block, top, mass *[Group]float32) {
+	if s == portable {
+		powersGo(terms, top, mass)
+	} else {
+		powersAVX2(terms, top, mass)
+	}
+}
+
+//go:noinline
+func (s isa) spreadSpan(sums, terms []Block, list []int32, values *Quad) bool {
+	if s == portable {
+		return spreadGo(sums, terms, list, values)
+	}
+	return spreadAVX2(sums, terms, list, values)
+}
+
+//go:noinline
+func (s isa) drainSpan(total []float64, sums []Block) {
+	if s == portable {
+		drainGo(total, sums)
+	} else {
+		drainAVX2(total, sums)
+	}
 }

@@ -11,3 +11,17 @@ func (isa) sift(out, list []int32, base int, nodes, handicaps, box []float64, li
 func (isa) tryNearest(*Boxes, []float64, int, []float64, int, *Neighbour) bool { return false }
 
 func (isa) tryNeighbours(*Boxes, []float64, int, []float64, []Neighbour) bool { return false }
+
+func (isa) expSpan(dst, src []float64) { expGo(dst, src) }
+
+func (isa) exponents(terms, blocks []Block, list []int32, queries *Quad, top *[Group]float32) bool {
+	return exponentsGo(terms, blocks, list, queries, top)
+}
+
+func (isa) powers(terms []Block, top, mass *[Group]float32) { powersGo(terms, top, mass) }
+
+func (isa) spreadSpan(sums, terms []Block, list []int32, values *Quad) bool {
+	return spreadGo(sums, terms, list, values)
+}
+
+func (isa) drainSpan(total []float64, sums []Block) { drainGo(total, sums) }

@@ -115,3 +115,25 @@ func exp2Coefficients(degree, steps int) []float64 {
 	}
 	return out
 }
+
+// exp takes a multiple of four vectors.
+func (g *generator) exp() {
+	g.function("exp", []string{"dst []float64", "src []float64"}, false, func() {
+		dst, src, exp2 := g.arg("dst_base"), g.arg("src_base"), g.polynomialExp2()
+		g.consume(g.arg("src_len"), group*g.width, func() {
+			x, slots := g.vecs(group), make([]mem, group)
+			for j, v := range x {
+				slots[j] = at(dst, j*g.vecSize())
+				g.load(v, g.constant(700))
+				g.op("VMINPD", at(src, j*g.vecSize()), v, v) // keeps a NaN
+				g.do(mul, v, v, g.constant(math.Log2E))
+				g.store(slots[j], v)
+			}
+			exp2(x, slots)
+			for j, v := range x {
+				g.store(slots[j], v)
+			}
+			g.advance(group*g.vecSize(), dst, src)
+		})
+	})
+}

@@ -52,6 +52,11 @@ func generate() map[string]string {
 			g.sift()
 			g.nearest()
 			g.neighbours()
+			g.exp()
+			g.singleExponents()
+			g.powers()
+			g.spread()
+			g.drain()
 		}
 
 		name := strings.ToLower(t.name) + "_" + t.arch

@@ -13,6 +13,9 @@ type pass struct {
 	outlier, logOutlier float64 // c
 	logCut              float64 // a term below e^logCut of its column's total may be skipped
 	counts, eta         []float64
+
+	isSingle bool
+	single
 }
 
 // columns turns a chunk of fixed points, a few columns of P at a time, into
@@ -25,24 +28,36 @@ type columns struct {
 	touched []bool    // the blocks of sums in use
 	spread  float64
 
-	near     []int32 // the blocks near the current leaf
-	logFloor float64 // near suffices for columns whose total is at least e^logFloor
-	logLeast float64 // the lowest column total in the current leaf
+	box      []float64 // round the current leaf
+	near     []int32   // the blocks near it
+	logFloor float64   // near suffices for columns whose total is at least e^logFloor
+	logLeast float64   // the lowest column total in the current leaf
 
-	box, terms, queries, values []float64
+	terms, queries, values []float64
+
+	singleSums, singleTerms []kernel.Block
+	tooDeep                 bool // for single precision
 }
 
-func newColumns(e *EStep) *columns {
-	dim, blocks := len(e.origin), e.moving.Blocks()
-	return &columns{
-		EStep:   e,
-		sums:    make([]float64, len(e.total)),
-		touched: make([]bool, blocks),
-		box:     make([]float64, 2*dim),
-		terms:   make([]float64, blocks*kernel.Group*kernel.Lanes),
-		queries: make([]float64, kernel.Group*dim),
-		values:  make([]float64, kernel.Group*(dim+1)),
+// prepare makes the buffers that a pass needs, unless an earlier one has.
+func (c *columns) prepare(p pass) {
+	c.pass, c.tooDeep = p, false
+	dim, blocks := len(c.origin), c.moving.Blocks()
+	switch {
+	case p.isSingle && c.singleSums == nil:
+		c.singleSums, c.singleTerms = make([]kernel.Block, blocks), make([]kernel.Block, blocks)
+	case !p.isSingle && c.sums == nil:
+		c.sums, c.terms = make([]float64, len(c.blocks)), make([]float64, blocks*kernel.Group*kernel.Lanes)
+		c.queries, c.values = make([]float64, kernel.Group*dim), make([]float64, kernel.Group*(dim+1))
 	}
+}
+
+// channels is the number of rows in a block of sums.
+func (p *pass) channels(dim int) int {
+	if p.isSingle {
+		return len(kernel.Block{})
+	}
+	return dim + 1
 }
 
 // run adds the columns of the fixed leaves from first up to end.
@@ -50,14 +65,19 @@ func (c *columns) run(ctx context.Context, p pass, first, end int) {
 	// What may be skipped depends on a column's total, which is known only
 	// afterwards. Guess a little under the last leaf's, and redo when wrong.
 	const caution = 1.5
-	c.pass, c.logLeast = p, 0
-	for leaf := first; leaf < end && ctx.Err() == nil; leaf++ {
-		kernel.Bound(c.box, c.fixed.Points.Data[leaf*kernel.Lanes*len(c.origin):min((leaf+1)*kernel.Lanes, c.fixed.Points.Rows)*len(c.origin)])
+	c.prepare(p)
+	c.logLeast = 0
+	for leaf := first; leaf < end && !c.tooDeep && ctx.Err() == nil; leaf++ {
+		c.box = c.fixedBoxes.Row(leaf)
 		c.gather(max(c.logLeast-caution, c.logOutlier))
 		c.logLeast = math.Inf(1)
 		last := min((leaf+1)*kernel.Lanes, c.fixed.Points.Rows)
 		for i := leaf * kernel.Lanes; i < last; i += kernel.Group {
-			c.addGroup(i, min(kernel.Group, last-i))
+			if p.isSingle {
+				c.addSingleGroup(i, min(kernel.Group, last-i))
+			} else {
+				c.addGroup(i, min(kernel.Group, last-i))
+			}
 		}
 	}
 }
@@ -66,7 +86,7 @@ func (c *columns) run(ctx context.Context, p pass, first, end int) {
 // that each has a total of at least e^logFloor.
 func (c *columns) gather(logFloor float64) {
 	c.logFloor = logFloor
-	c.near = c.moving.Within(c.near[:0], c.box, -(c.logCut+logFloor)/c.scale)
+	c.near = c.moving.Within(c.near, c.box, -(c.logCut+logFloor)/c.scale)
 	for _, block := range c.near {
 		c.touched[block] = true
 	}
@@ -138,8 +158,8 @@ func (c *columns) weighShifted() (mass, total [kernel.Group]float64) {
 	for j := range shift {
 		nearest := c.moving.Nearest(c.queries[j*dim : (j+1)*dim])
 		shift[j] = min(c.scale*nearest.Distance2, -c.logOutlier, largestShift)
-		logWeight := c.lane(c.blocks, nearest.Index)[dim*kernel.Lanes]
-		logFloor = min(logFloor, logWeight-shift[j]*(1+1e-12))
+		weight := c.lane(nearest.Index)[dim*kernel.Lanes]
+		logFloor = min(logFloor, weight-shift[j]*(1+1e-12))
 	}
 	c.gather(logFloor)
 	c.logLeast = min(c.logLeast, logFloor)
@@ -152,13 +172,17 @@ func (c *columns) weighShifted() (mass, total [kernel.Group]float64) {
 
 // drain moves the chunk's sums into total and returns its Σ ηₙ‖xₙ − origin‖².
 func (c *columns) drain(total []float64) float64 {
-	size := (len(c.origin) + 1) * kernel.Lanes
+	size := c.channels(len(c.origin)) * kernel.Lanes
 	for first := 0; first < len(c.touched); first++ {
 		end := first
 		for ; end < len(c.touched) && c.touched[end]; end++ {
 			c.touched[end] = false
 		}
-		if end > first {
+		switch {
+		case end == first:
+		case c.isSingle:
+			kernel.Drain(total[first*size:end*size], c.singleSums[first:end])
+		default:
 			sums := c.sums[first*size : end*size]
 			kernel.Axpy(1, sums, total[first*size:end*size])
 			clear(sums)

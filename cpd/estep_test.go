@@ -158,7 +158,7 @@ func TestTruncationKeepsItsBound(t *testing.T) {
 							m.LogWeights = logWeights
 						}
 						dense := run(t, x, y, m, 1)
-						for _, m.Tolerance = range []float64{1e-17, 1e-3} {
+						for _, m.Tolerance = range []float64{1e-17, 1e-3, singleTolerance} {
 							cut, moved := run(t, x, y, m, 1), 0.0
 							for j, v := range dense.Rho {
 								moved += math.Abs(cut.Rho[j] - v)
@@ -180,10 +180,41 @@ func TestTruncationKeepsItsBound(t *testing.T) {
 	}
 }
 
+// Counts of any size, far centres and a σ down to where float64 takes over.
+func TestLooseSumsStayCloseAtEveryScale(t *testing.T) {
+	r := rand.New(rand.NewPCG(9, 9))
+	for trial := range 90 {
+		dim, sigma, unit := 1+trial%3, math.Pow(10, -float64(trial/3%10)/3), math.Pow(10, float64(r.IntN(61)-30))
+		x := draw(r, "cloud", 203, dim)
+		y := x.Clone()
+		m := Mixture{Centers: y, Variance: sigma * sigma * unit * unit, Outliers: []float64{0, 0.1}[trial%2], Volume: math.Pow(unit, float64(dim))}
+		for i, v := range x.Data {
+			x.Data[i], y.Data[i] = (v+1e4)*unit, (v+1e4+sigma*r.NormFloat64())*unit
+		}
+		y.Data[0] *= 1e40
+		for range x.Rows {
+			m.Counts, m.LogWeights = append(m.Counts, 1e15*r.Float64()), append(m.LogWeights, -float64(trial)-10*r.Float64())
+		}
+		dense := run(t, x, y, m, 1)
+		m.Tolerance = 0.01
+		loose := run(t, x, y, m, 1)
+		y.Data[0] = x.Data[0]
+		if got, want := loose.Variance(y), dense.Variance(y); !(math.Abs(got-want) <= 0.001*max(want, m.Variance)) {
+			t.Errorf("trial %d: σ² is %g, want %g", trial, got, want)
+		}
+		got, want := loose.Targets(), dense.Targets()
+		for i, rho := range dense.Rho {
+			if rho > 1e14 && !(math.Abs(loose.Rho[i]/rho-1) < 0.01 && squaredDistance(got.Row(i), want.Row(i)) < 1e-4*m.Variance) {
+				t.Fatalf("trial %d: mass %g at %v, want %g at %v", trial, loose.Rho[i], got.Row(i), rho, want.Row(i))
+			}
+		}
+	}
+}
+
 func TestBitsDoNotDependOnThreads(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
 	x, y := draw(r, "cloud", 1500, 3), draw(r, "cloud", 700, 3)
-	for _, tolerance := range []float64{0, 1e-4} {
+	for _, tolerance := range []float64{0, 1e-4, 0.01} {
 		m := Mixture{Centers: y, Variance: 0.01, Outliers: 0.1, Tolerance: tolerance}
 		want := run(t, x, y, m, 1)
 		for _, threads := range []int{2, 5} {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -26,7 +27,8 @@ type Mixture struct {
 	Counts []float64
 	// Tolerance, in [0, 1), lets the step skip distant pairs. For each fixed
 	// point, the skipped terms sum to at most Tolerance · (Σₖ πₖKₖₙ + c).
-	// Zero skips nothing.
+	// Zero skips nothing. From 0.005 up, the step may spend half of that allowance
+	// on rounding instead, and work in single precision.
 	Tolerance float64
 }
 
@@ -65,13 +67,29 @@ func (m Mixture) check(fixedRows, rows, dim int) error {
 	return nil
 }
 
+func logWeight(all []float64, row int32) float64 {
+	if all == nil {
+		return 0
+	}
+	return all[row]
+}
+
 // logOutlierTerm returns log c, which is −Inf without outliers.
 func (m Mixture) logOutlierTerm(fixedCount int) float64 {
+	if m.Outliers == 0 {
+		return math.Inf(-1)
+	}
 	mass, volume := float64(m.Centers.Rows), m.Volume
 	if m.LogWeights != nil {
 		mass = 0
-		for _, v := range m.LogWeights {
-			mass += math.Exp(v)
+		var weights [256]float64
+		for rest := m.LogWeights; len(rest) > 0; {
+			n := min(len(rest), len(weights))
+			kernel.Exp(weights[:n], rest[:n])
+			for _, v := range weights[:n] {
+				mass += v
+			}
+			rest = rest[n:]
 		}
 	}
 	if volume == 0 {

@@ -48,6 +48,7 @@ func (s *Sums) Targets() linalg.Matrix {
 
 // Variance returns Σ Pₘₙ‖xₙ − yₘ‖² / (d ΣP) for the moving points at y. Rounding
 // limits it to about 1e-15 of the fixed set's own variance, and may make it zero.
+// In single precision, it may also be off by Tolerance times the mixture's σ².
 // It is NaN if P has no mass or y is not of the moving set's size.
 func (s *Sums) Variance(y linalg.Matrix) float64 {
 	if y.Cols != s.px.Cols || len(y.Data) != len(s.px.Data) {

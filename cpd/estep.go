@@ -45,11 +45,11 @@ func NewEStep(ctx context.Context, fixed, moving linalg.Matrix, threads int) (*E
 	if fixed.Cols != moving.Cols {
 		return nil, fmt.Errorf("cpd: the fixed set has dimension %d and the moving set %d", fixed.Cols, moving.Cols)
 	}
-	x, err := spatial.New(ctx, fixed.Clone(), kernel.Lanes, threads)
+	x, err := spatial.New(ctx, fixed.Clone(), threads)
 	if err != nil {
 		return nil, err
 	}
-	y, err := spatial.New(ctx, moving.Clone(), kernel.Lanes, threads)
+	y, err := spatial.New(ctx, moving.Clone(), threads)
 	if err != nil {
 		return nil, err
 	}

@@ -30,7 +30,6 @@ var cellCounts = [...]int{rough: 160, coarse: 500, medium: 2600, fine: 8000, fin
 const (
 	maxProbes = 600 // points at which the priors look at the map
 	leastSide = 0.2 // of the box that clutter fills
-	leafSize  = 8
 )
 
 // pyramid holds both sets, normalised, at each size. The moving set is turned
@@ -146,7 +145,7 @@ func (p *pyramid) newLevel(ctx context.Context, cells int) (*level, error) {
 }
 
 func newSummary(ctx context.Context, means linalg.Matrix, counts []float64) (summary, error) {
-	tree, err := spatial.New(ctx, means, leafSize, 1)
+	tree, err := spatial.New(ctx, means, 1)
 	if err != nil {
 		return summary{}, err
 	}

@@ -71,11 +71,11 @@ func (r *run) newLocker(ctx context.Context) (*locker, error) {
 	if l := r.levels[len(r.levels)-1]; l.whole() && l.y.Points.Rows <= cellCounts[fine] {
 		return &locker{run: r, fixed: l.x.Tree, y: l.y.Points, probes: l.probes}, nil
 	}
-	fixed, err := spatial.New(ctx, normalize.Into(r.Fixed.Frame, r.Fixed.All), 4*leafSize, r.threads)
+	fixed, err := spatial.New(ctx, normalize.Into(r.Fixed.Frame, r.Fixed.All), r.threads)
 	if err != nil {
 		return nil, err
 	}
-	moving, err := spatial.New(ctx, normalize.Thin(r.moving, cellCounts[fine], 3).Clone(), leafSize, r.threads)
+	moving, err := spatial.New(ctx, normalize.Thin(r.moving, cellCounts[fine], 3).Clone(), r.threads)
 	if err != nil {
 		return nil, err
 	}

@@ -22,8 +22,7 @@ type Judge struct {
 }
 
 const (
-	leafSize = 16
-	batch    = 256 // queries in a chunk of work
+	batch = 256 // queries in a chunk of work
 )
 
 // frameOf returns a frame in which the fixed set's bulk has unit radius, so that
@@ -40,7 +39,7 @@ type target struct {
 }
 
 func (j Judge) newTarget(ctx context.Context, frame warp.Frame, p linalg.Matrix, limit int) (target, error) {
-	tree, err := spatial.New(ctx, normalize.Into(frame, normalize.Thin(p, limit, 1)), leafSize, j.Threads)
+	tree, err := spatial.New(ctx, normalize.Into(frame, normalize.Thin(p, limit, 1)), j.Threads)
 	if err != nil {
 		return target{}, err
 	}

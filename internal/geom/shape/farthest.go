@@ -3,6 +3,7 @@ package shape
 import (
 	"math"
 
+	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/internal/geom/vec"
 )
 
@@ -43,8 +44,8 @@ func farthestPoints(points []vec.V, n int) (rows []int32, gaps []float64) {
 	return rows, gaps
 }
 
-// middle splits a span where the index's tree does, between its leaves.
-func middle(lo, hi int) int { return lo + ((hi-lo+indexLeaf-1)/indexLeaf+1)/2*indexLeaf }
+// middle splits a span where the index's tree does.
+func middle(lo, hi int) int { return lo + spatial.Split(hi-lo) }
 
 func (s *sampler) bound(id, lo, hi int) (low, high vec.V) {
 	low, high = s.points[lo], s.points[lo]

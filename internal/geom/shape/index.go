@@ -16,11 +16,9 @@ type Index struct {
 	buffer linalg.Matrix
 }
 
-const indexLeaf = 8
-
 // NewIndex indexes at least one point.
 func NewIndex(points []vec.V) *Index {
-	tree, _ := spatial.New(context.Background(), vec.Matrix(points, 3), indexLeaf, 1) // only a context can fail it
+	tree, _ := spatial.New(context.Background(), vec.Matrix(points, 3), 1) // only a context can fail it
 	x := &Index{tree: tree, places: make([]int32, len(points))}
 	for place, row := range tree.Rows {
 		x.places[row] = int32(place)

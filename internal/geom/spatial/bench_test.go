@@ -32,7 +32,7 @@ func BenchmarkTree(b *testing.B) {
 		dim, rows := c[0], c[1]
 		points := surface(1, rows, dim)
 		build := func(p linalg.Matrix) *Tree {
-			tree, _ := New(context.Background(), p.Clone(), 8, 1)
+			tree, _ := New(context.Background(), p.Clone(), 1)
 			return tree
 		}
 		tree, queries, hints := build(points), build(surface(2, rows, dim)).Points, make([]int, rows)

@@ -20,7 +20,7 @@ func randomPoints(r *rand.Rand, rows, dim, levels int) linalg.Matrix {
 
 func mustBuild(t *testing.T, p linalg.Matrix) *Tree {
 	t.Helper()
-	tree, err := New(context.Background(), p.Clone(), 8, 3)
+	tree, err := New(context.Background(), p.Clone(), 3)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -21,9 +21,8 @@ type Tree struct {
 	boxes kernel.Boxes
 }
 
-// New builds a tree over at least one point. It takes over their storage, and
-// chooses its own leaf size.
-func New(ctx context.Context, points linalg.Matrix, _, threads int) (*Tree, error) {
+// New builds a tree over at least one point. It takes over their storage.
+func New(ctx context.Context, points linalg.Matrix, threads int) (*Tree, error) {
 	rows, err := arrange(ctx, points, threads)
 	if err != nil {
 		return nil, err

@@ -19,7 +19,7 @@ func newAtlas(levels []level) (a atlas) {
 		for j, p := range l.patches {
 			images[j] = p.image
 		}
-		tree, _ := spatial.New(context.Background(), rowsOf(images, 3), 8, 1) // only cancelling fails
+		tree, _ := spatial.New(context.Background(), rowsOf(images, 3), 1) // only cancelling fails
 		a = append(a, tree)
 	}
 	return a

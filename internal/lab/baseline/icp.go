@@ -7,7 +7,6 @@ import (
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/internal/geom/pose"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
-	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/sam"
 )
@@ -25,7 +24,7 @@ func AnalyticICP(ctx context.Context, x, y linalg.Matrix, observe func(linalg.Ma
 	if err := checkSets(x, y); err != nil {
 		return linalg.Matrix{}, err
 	}
-	tree, err := spatial.New(ctx, x.Clone(), kernel.Lanes, threads)
+	tree, err := spatial.New(ctx, x.Clone(), threads)
 	if err != nil {
 		return linalg.Matrix{}, err
 	}

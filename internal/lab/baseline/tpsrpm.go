@@ -7,7 +7,6 @@ import (
 	"github.com/acpd-go/acpd/cpd"
 	"github.com/acpd-go/acpd/internal/fit/paper"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
-	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -34,7 +33,7 @@ func TPSRPM(ctx context.Context, x, y linalg.Matrix, observe func(linalg.Matrix)
 	if err != nil {
 		return linalg.Matrix{}, err
 	}
-	tree, err := spatial.New(ctx, x.Clone(), kernel.Lanes, threads)
+	tree, err := spatial.New(ctx, x.Clone(), threads)
 	if err != nil {
 		return linalg.Matrix{}, err
 	}

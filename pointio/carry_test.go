@@ -131,7 +131,7 @@ func TestColumnsGetNamesThatAHeaderCanHold(t *testing.T) {
 }
 
 func TestFormatOf(t *testing.T) {
-	for path, want := range map[string]pointio.Format{"-": pointio.CSV, "a.b/Scan.PLY": pointio.PLY, "a.Xyz": pointio.XYZ, "a.las": "", "a.ply/b": ""} {
+	for path, want := range map[string]pointio.Format{"-": pointio.CSV, "a.b/Scan.PLY": pointio.PLY, "a.Xyz": pointio.XYZ, "a.laz": "", "a.ply/b": ""} {
 		if got, err := pointio.FormatOf(path); got != want || (err != nil) != (want == "") {
 			t.Errorf("%s: got %q and %v", path, got, err)
 		}

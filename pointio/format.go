@@ -6,12 +6,16 @@ import (
 	"strings"
 
 	"github.com/acpd-go/acpd/pointio/internal/emit"
+	"github.com/acpd-go/acpd/pointio/internal/format/las"
+	"github.com/acpd-go/acpd/pointio/internal/format/npy"
 	"github.com/acpd-go/acpd/pointio/internal/format/obj"
 	"github.com/acpd-go/acpd/pointio/internal/format/off"
 	"github.com/acpd-go/acpd/pointio/internal/format/pcd"
 	"github.com/acpd-go/acpd/pointio/internal/format/ply"
 	"github.com/acpd-go/acpd/pointio/internal/format/stl"
 	"github.com/acpd-go/acpd/pointio/internal/format/table"
+	"github.com/acpd-go/acpd/pointio/internal/format/vtk"
+	"github.com/acpd-go/acpd/pointio/internal/format/vtp"
 	"github.com/acpd-go/acpd/pointio/internal/model"
 	"github.com/acpd-go/acpd/pointio/internal/scan"
 )
@@ -33,6 +37,10 @@ const (
 	OBJ Format = "obj"
 	OFF Format = "off"
 	STL Format = "stl"
+	VTK Format = "vtk" // VTK's legacy files
+	VTP Format = "vtp"
+	LAS Format = "las"
+	NPY Format = "npy"
 )
 
 // codec reads and writes a format.
@@ -56,6 +64,18 @@ var codecs = []codec{
 	{OBJ, obj.Read, obj.Write, 3},
 	{OFF, off.Read, off.Write, 3},
 	{STL, stl.Read, stl.Write, 3},
+	{VTK, vtk.Read, vtk.Write, 3},
+	{VTP, vtp.Read, vtp.Write, 3},
+	{LAS, las.Read, las.Write, 3},
+	{NPY, npy.Read, npy.Write, scan.MaxDim},
+}
+
+// detours says what to do about kindred formats that are neither read nor written.
+var detours = map[string]string{
+	".laz": "LAZ is neither read nor written; use .las, to and from which `laszip -i in.laz -o out.las` or `pdal translate in.laz out.las` converts",
+	".e57": "E57 is neither read nor written; use .las or .ply, to and from which CloudCompare converts, or `pdal translate in.e57 out.las`",
+	".vtu": "VTU is neither read nor written; use .vtk, to and from which ParaView or `meshio convert in.vtu out.vtk` converts",
+	".npz": "an .npz is an archive of arrays; use .npy, which is what unzipping one gives",
 }
 
 func (f Format) codec() (codec, error) {
@@ -86,6 +106,9 @@ func FormatOf(path string) (Format, error) {
 		if strings.HasSuffix(strings.ToLower(path), "."+string(c.format)) {
 			return c.format, nil
 		}
+	}
+	if detour, ok := detours[strings.ToLower(ext)]; ok {
+		return "", fmt.Errorf("%s: %s", path, detour)
 	}
 	if ext == "" {
 		return "", fmt.Errorf("%s: no extension to tell the format by; use %s", path, knownExtensions())

@@ -159,7 +159,7 @@ func TestWriteReportsFailures(t *testing.T) {
 	for phrase, c := range map[string]struct {
 		*pointio.Cloud
 		pointio.Format
-	}{"4 dimensions": {wide, pointio.PLY}, "no faces": {cloud, pointio.STL}, "unknown format": {cloud, "las"}} {
+	}{"4 dimensions": {wide, pointio.PLY}, "no faces": {cloud, pointio.STL}, "unknown format": {cloud, "laz"}} {
 		if _, err := c.Check(c.Format); err == nil || !strings.Contains(err.Error(), phrase) {
 			t.Errorf("%s: got %v, want %q", c.Format, err, phrase)
 		}

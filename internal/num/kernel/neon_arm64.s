@@ -496,29 +496,29 @@ loop3:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -256(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -192(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -128(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -64(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -256(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -192(R0)
@@ -668,29 +668,29 @@ loop3:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -240(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -176(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -112(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -48(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -240(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -176(R0)
@@ -840,29 +840,29 @@ loop3:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -224(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -160(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -96(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -32(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -224(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -160(R0)
@@ -1012,29 +1012,29 @@ loop3:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -208(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -144(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -80(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -16(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -208(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -144(R0)
@@ -1458,29 +1458,29 @@ loop7:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -256(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -192(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -128(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -64(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -256(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -192(R0)
@@ -1630,29 +1630,29 @@ loop7:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -240(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -176(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -112(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -48(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -240(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -176(R0)
@@ -1802,29 +1802,29 @@ loop7:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -224(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -160(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -96(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -32(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -224(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -160(R0)
@@ -1974,29 +1974,29 @@ loop7:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -208(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -144(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -80(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -16(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -208(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -144(R0)
@@ -2436,29 +2436,29 @@ done19:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -256(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -192(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -128(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -64(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -256(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -192(R0)
@@ -2608,29 +2608,29 @@ done19:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -240(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -176(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -112(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -48(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -240(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -176(R0)
@@ -2780,29 +2780,29 @@ done19:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -224(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -160(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -96(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -32(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -224(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -160(R0)
@@ -2952,29 +2952,29 @@ done19:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -208(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -144(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -80(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -16(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -208(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -144(R0)
@@ -3138,29 +3138,29 @@ end1:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -256(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -192(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -128(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -64(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -256(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -192(R0)
@@ -3310,29 +3310,29 @@ end1:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -240(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -176(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -112(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -48(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -240(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -176(R0)
@@ -3482,29 +3482,29 @@ end1:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -224(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -160(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -96(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -32(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -224(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -160(R0)
@@ -3654,29 +3654,29 @@ end1:
 	WORD $0x4e78ce99 // fmla v25.2d, v20.2d, v24.2d
 	VMOV V25.B16, V20.B16
 	FMOVQ -208(R0), F21
-	WORD $0x4e64d6b9 // fadd v25.2d, v21.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V17.D2, V17.D2
-	WORD $0x6e65e6b9 // fcmge v25.2d, v21.2d, v5.2d
-	VAND V25.B16, V17.B16, V17.B16
+	WORD $0x4e64d6b6 // fadd v22.2d, v21.2d, v4.2d
+	VSHL $52, V22.D2, V22.D2
+	VADD V22.D2, V17.D2, V17.D2
+	WORD $0x6e65e6b6 // fcmge v22.2d, v21.2d, v5.2d
+	VAND V22.B16, V17.B16, V17.B16
 	FMOVQ -144(R0), F22
-	WORD $0x4e64d6d9 // fadd v25.2d, v22.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V18.D2, V18.D2
-	WORD $0x6e65e6d9 // fcmge v25.2d, v22.2d, v5.2d
-	VAND V25.B16, V18.B16, V18.B16
+	WORD $0x4e64d6d5 // fadd v21.2d, v22.2d, v4.2d
+	VSHL $52, V21.D2, V21.D2
+	VADD V21.D2, V18.D2, V18.D2
+	WORD $0x6e65e6d5 // fcmge v21.2d, v22.2d, v5.2d
+	VAND V21.B16, V18.B16, V18.B16
 	FMOVQ -80(R0), F23
-	WORD $0x4e64d6f9 // fadd v25.2d, v23.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V19.D2, V19.D2
-	WORD $0x6e65e6f9 // fcmge v25.2d, v23.2d, v5.2d
-	VAND V25.B16, V19.B16, V19.B16
+	WORD $0x4e64d6f8 // fadd v24.2d, v23.2d, v4.2d
+	VSHL $52, V24.D2, V24.D2
+	VADD V24.D2, V19.D2, V19.D2
+	WORD $0x6e65e6f8 // fcmge v24.2d, v23.2d, v5.2d
+	VAND V24.B16, V19.B16, V19.B16
 	FMOVQ -16(R0), F24
-	WORD $0x4e64d719 // fadd v25.2d, v24.2d, v4.2d
-	VSHL $52, V25.D2, V25.D2
-	VADD V25.D2, V20.D2, V20.D2
-	WORD $0x6e65e719 // fcmge v25.2d, v24.2d, v5.2d
-	VAND V25.B16, V20.B16, V20.B16
+	WORD $0x4e64d717 // fadd v23.2d, v24.2d, v4.2d
+	VSHL $52, V23.D2, V23.D2
+	VADD V23.D2, V20.D2, V20.D2
+	WORD $0x6e65e717 // fcmge v23.2d, v24.2d, v5.2d
+	VAND V23.B16, V20.B16, V20.B16
 	FMOVQ F17, -208(R0)
 	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
 	FMOVQ F18, -144(R0)

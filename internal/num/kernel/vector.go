@@ -86,7 +86,7 @@ func Exp(dst, src []float64) { active.exp(dst, src) }
 
 func (s isa) exp(dst, src []float64) {
 	require(len(dst) == len(src), "Exp: lengths differ")
-	const pass, span = 2 * Lanes, maxWork / 16
+	const pass, span = 4 * Lanes, maxWork / 16
 	whole := len(src) &^ (pass - 1)
 	for i := 0; i < whole; i += span {
 		s.expSpan(dst[i:], src[i:min(i+span, whole)])

@@ -187,7 +187,7 @@ func (m *amd64) tableExp2() exponential {
 	low, high := g.inVec(g.table(powers[:size/2])), g.inVec(g.table(powers[size/2:]))
 	round := g.inVec(g.constant(roundingBias / size))
 	floor := g.inVec(g.constant(minExponent))
-	evaluate := g.polynomial(exp2Coefficients(6, size))
+	evaluate := g.polynomial(exp2Coefficients(6, size), expReserve)
 	return func(x []vec, src []mem) {
 		t, p := g.vecs(len(x)), g.vecs(len(x))
 		for j := range x {

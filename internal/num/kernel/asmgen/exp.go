@@ -22,11 +22,12 @@ type exponential func(dst []vec, src []mem)
 const expReserve = 2*group + 3
 
 // polynomialExp2 computes 2^n · p(x-n), with n the integer nearest to x. It
-// finds n twice, which spares AVX2 a register for each x.
-func (g *generator) polynomialExp2() exponential {
-	round := g.hoist(g.constant(roundingBias), expReserve)
-	floor := g.hoist(g.constant(minExponent), expReserve)
-	evaluate := g.polynomial(exp2Coefficients(10, 1))
+// finds n twice, which spares AVX2 a register for each x. Its constants leave
+// reserve registers free.
+func (g *generator) polynomialExp2(reserve int) exponential {
+	round := g.hoist(g.constant(roundingBias), reserve)
+	floor := g.hoist(g.constant(minExponent), reserve)
+	evaluate := g.polynomial(exp2Coefficients(10, 1), reserve)
 	return func(dst []vec, src []mem) {
 		x := g.vecs(len(dst))
 		for j, n := range dst {
@@ -36,8 +37,8 @@ func (g *generator) polynomialExp2() exponential {
 			g.do(sub, x[j], x[j], n)
 		}
 		evaluate(dst, x)
-		n := g.vec()
 		for j, p := range dst {
+			n := x[j^1]
 			g.load(x[j], src[j])
 			g.do(add, n, x[j], round)
 			g.shiftLanes(n, 52)
@@ -49,15 +50,15 @@ func (g *generator) polynomialExp2() exponential {
 }
 
 // polynomial returns the function that sets each p[j] to Σ c[i]·x[j]^i.
-func (g *generator) polynomial(c []float64) func(p, x []vec) {
+func (g *generator) polynomial(c []float64, reserve int) func(p, x []vec) {
 	terms := make([]operand, len(c))
 	for i := range c {
-		terms[i] = g.hoist(g.constant(c[i]), expReserve)
+		terms[i] = g.hoist(g.constant(c[i]), reserve)
 	}
 	return func(p, x []vec) {
 		for i := len(c) - 1; i >= 0; i-- {
 			g.scope(func() {
-				term := g.inVec(terms[i])
+				term := g.hoist(terms[i], 0)
 				for j := range p {
 					if i == len(c)-1 {
 						g.load(p[j], term)
@@ -116,14 +117,14 @@ func exp2Coefficients(degree, steps int) []float64 {
 	return out
 }
 
-// exp takes a multiple of four vectors.
+// exp takes a multiple of eight vectors.
 func (g *generator) exp() {
+	const batch = 8
 	g.function("exp", []string{"dst []float64", "src []float64"}, false, func() {
-		dst, src, exp2 := g.arg("dst_base"), g.arg("src_base"), g.polynomialExp2()
-		g.consume(g.arg("src_len"), group*g.width, func() {
-			x, slots := g.vecs(group), make([]mem, group)
+		dst, src, exp2 := g.arg("dst_base"), g.arg("src_base"), g.polynomialExp2(2*batch)
+		g.consume(g.arg("src_len"), batch*g.width, func() {
+			x, slots := g.vecs(batch), g.slots(at(dst, 0), batch)
 			for j, v := range x {
-				slots[j] = at(dst, j*g.vecSize())
 				g.load(v, g.constant(700))
 				g.op("VMINPD", at(src, j*g.vecSize()), v, v) // keeps a NaN
 				g.do(mul, v, v, g.constant(math.Log2E))
@@ -133,7 +134,7 @@ func (g *generator) exp() {
 			for j, v := range x {
 				g.store(slots[j], v)
 			}
-			g.advance(group*g.vecSize(), dst, src)
+			g.advance(batch*g.vecSize(), dst, src)
 		})
 	})
 }

@@ -30,24 +30,17 @@ func (g *generator) eachBlock(slice, rows string, extraRows int, body func(block
 func (g *generator) gauss() {
 	params := []string{"k []float64", "blocks []float64", "list []int32", "dim int", "queries []float64",
 		"scale float64", "shift *[Group]float64", "total *[Group]float64"}
-	g.function("gauss", params, true, func() {
-		k, totals := g.arg("k_base"), g.zeros(group)
-		var exp2 exponential
-		if m, ok := g.machine.(*amd64); ok && m.is512() {
-			exp2 = m.tableExp2()
-		} else {
-			exp2 = g.polynomialExp2()
-		}
+	locals, powers := 0, g.powersByVector
+	if g.name == "AVX2" {
+		locals, powers = group*g.vecSize(), g.powersByBlock
+	}
+	g.framedFunction("gauss", params, true, locals, func() {
+		k := g.arg("k_base")
+		raise, totals := powers()
 		finishPrevious := func() {
 			none := g.label("none")
 			g.scope(func() { g.jumpIf(k, equal, string(g.arg("k_base")), none) })
-			g.acrossBlock(at(k, -group*rowSize), func(_ int, x []vec, slots []mem) {
-				exp2(x, slots)
-				for j := range x {
-					g.store(slots[j], x[j])
-					g.do(add, totals[j], totals[j], x[j])
-				}
-			})
+			g.scope(func() { raise(at(k, -group*rowSize)) })
 			g.place(none)
 		}
 		g.specialise("dim", []int{3, 2}, anySize, func(dim int) {
@@ -63,8 +56,65 @@ func (g *generator) gauss() {
 			})
 		})
 		finishPrevious()
-		g.addSums(at(g.arg("total"), 0), g.inVec(g.constant(1)), totals)
+		var sums []vec
+		for _, total := range totals {
+			sums = append(sums, g.inVec(total))
+		}
+		g.addSums(at(g.arg("total"), 0), g.inVec(g.constant(1)), sums)
 	})
+}
+
+// powersByVector returns the function that raises 2 to a block's exponents, and
+// adds the powers to each query's total.
+func (g *generator) powersByVector() (raise func(k mem), totals []operand) {
+	sums := g.zeros(group)
+	var exp2 exponential
+	if m, ok := g.machine.(*amd64); ok && m.is512() {
+		exp2 = m.tableExp2()
+	} else {
+		exp2 = g.polynomialExp2(expReserve)
+	}
+	return func(k mem) {
+		g.acrossBlock(k, func(_ int, x []vec, slots []mem) {
+			exp2(x, slots)
+			for j := range x {
+				g.store(slots[j], x[j])
+				g.do(add, sums[j], sums[j], x[j])
+			}
+		})
+	}, operands(sums)
+}
+
+// powersByBlock is powersByVector with the totals on the stack. That frees the
+// registers for eight polynomials at once, enough to hide a multiply-add's latency.
+func (g *generator) powersByBlock() (raise func(k mem), totals []operand) {
+	sums, exp2 := g.slots(at("SP", 0), group), g.polynomialExp2(g.vectors)
+	g.scope(func() {
+		zero := g.zeros(1)[0]
+		for _, sum := range sums {
+			g.store(sum, zero)
+		}
+	})
+	return func(k mem) {
+		x, slots := g.vecs(2*group), g.slots(k, 2*group)
+		exp2(x, slots)
+		for j, sum := range sums {
+			low, high := x[2*j], x[2*j+1]
+			g.store(slots[2*j], low)
+			g.store(slots[2*j+1], high)
+			g.do(add, low, low, high)
+			g.do(add, low, low, sum)
+			g.store(sum, low)
+		}
+	}, operands(sums)
+}
+
+// slots returns the places of n consecutive vectors.
+func (g *generator) slots(first mem, n int) (slots []mem) {
+	for i := range n {
+		slots = append(slots, first.plus(i*g.vecSize()))
+	}
+	return slots
 }
 
 // acrossBlock runs body for each vector of a block's lanes, with its offset in

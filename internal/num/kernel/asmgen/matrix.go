@@ -123,7 +123,7 @@ func (g *generator) mulAddT() {
 	})
 }
 
-func operands(rows []mem) []operand {
+func operands[T operand](rows []T) []operand {
 	out := make([]operand, len(rows))
 	for i, r := range rows {
 		out[i] = r

@@ -17,8 +17,9 @@ import (
 const (
 	smallestVariance = 1e-12
 	smallestMass     = 1e-12 // a row with no more is inactive
-	// Rounding is an E-step tolerance that changes no sum by more than rounding does.
-	Rounding = 1e-17
+	// Rounding is an E-step tolerance at which a skipped term, 1/M of it at most,
+	// is about as large as the rounding error of a column's sum.
+	Rounding = 1e-12
 )
 
 // MStep returns the map that carries the points y towards their soft targets z.

@@ -15,7 +15,7 @@ func eachMillion(b *testing.B, run func(*pointio.Cloud, pointio.Format, []byte) 
 	if err != nil {
 		b.Fatal(err)
 	}
-	for _, format := range []pointio.Format{pointio.CSV, pointio.PLY} {
+	for _, format := range []pointio.Format{pointio.CSV, pointio.PLY, pointio.VTK, pointio.VTP, pointio.LAS, pointio.NPY} {
 		b.Run(string(format), func(b *testing.B) {
 			var file bytes.Buffer
 			if _, err := cloud.Write(&file, format, pointio.WriteOptions{}); err != nil {

@@ -86,7 +86,12 @@ func (d *Dataset) state(frame model.Frame, legacy bool) {
 
 // carry makes polygonal data of another format's cloud.
 func carry(p *emit.Plan) *Dataset {
-	from, d := p.Carry(), NewPolyData()
+	from, d := p.CarryWithText(), NewPolyData()
+	for i, col := range from.Points {
+		if col.Kind == model.Chars {
+			from.Points[i] = cmp.Or(model.AsNumbers(col), col)
+		}
+	}
 	d.PointData = arraysOf(&from.Points)
 	if from.Corners == nil { // VTK draws only cells
 		for row := range p.Points.Rows {
@@ -147,7 +152,7 @@ func arraysOf(columns *[]*model.Column) (arrays []*Array) {
 			name = fmt.Sprintf("%s_%d", name, i+1)
 		}
 		taken[name] = true
-		arrays = append(arrays, NewArray(name, col.Count, col.Renamed(name)))
+		arrays = append(arrays, NewArray(name, max(1, col.Count), col.Renamed(name)))
 	}
 	*columns = lists
 	return arrays

@@ -42,6 +42,9 @@ func Read(s *scan.Source, c *model.Contents) error {
 	if err != nil {
 		return err
 	}
+	if bytes.IndexByte(file, '\n') < 0 { // text whose lines end as on an old Mac
+		file = bytes.ReplaceAll(file, []byte{'\r'}, newline)
+	}
 	r := &parser{source: s, file: file, rest: bytes.TrimLeft(file, " \t\r\n")}
 	l, err := r.header()
 	if err != nil {

@@ -172,6 +172,11 @@ func TestVTKGridsKeepTheirCells(t *testing.T) {
 	moveLinearly(t, cloud, -0.5, 0, 0, 0, 1, 0, 0, 0, 1)
 	wantFile(t, cloud, pointio.VTK, swap(gridVTK, "5 int", "5 double", "\n1 0 0\n", "\n-0.5 0 0\n", "\n1 1 0\n", "\n-0.5 1 0\n",
 		"4 0 1 2 3", "4 0 2 1 3", "4 0 1 2 4", "4 0 2 4 1", "\n8\n", "\n9\n"), "doubles")
+
+	solid := read(t, pointio.VTK, swap(gridVTK, "10\n8\n", "10\n10\n"))
+	moveLinearly(t, solid, -1, 0, 0, 0, 1, 0, 0, 0, 1)
+	written, _ := write(t, solid, pointio.VTK)
+	wantPhrases(t, []string{written}, "4 0 2 1 3\n4 0 2 1 4\n")
 }
 
 func TestMirroredVTKFacesLookOutward(t *testing.T) {

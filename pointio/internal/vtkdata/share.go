@@ -35,6 +35,7 @@ func (d *Dataset) Fill(c *model.Contents) error {
 	values.Data = nil
 	c.Points.Columns = append(model.AxisColumns(3, values.Kind), columnsOf(c, d.PointData)...)
 	d.fillFaces(c)
+	c.HasCells = d.IsGrid() && d.CellCount() > 0
 
 	c.NoteSpace(d.Title)
 	for _, a := range d.FieldData {

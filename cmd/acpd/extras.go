@@ -40,7 +40,7 @@ func (r *registerJob) planExtras(ctx context.Context, in *inputs, o outcome) (er
 		r.plan(&r.trace, func(w *bufio.Writer) error { writeTrace(w, o.steps, in.truth != nil, errors); return nil })
 	}
 	if r.plot.given() {
-		r.plan(&r.plot, func(w *bufio.Writer) error { return figure(in, o).WriteSVG(w) })
+		return r.planPlot(ctx, in, o)
 	}
 	return nil
 }

@@ -113,10 +113,15 @@ func (r *registerJob) warnOfFit(rep *report) {
 }
 
 func (rep *report) summary(in *inputs) string {
+	return fmt.Sprintf("Registered %s onto %d in %dD, in %.2f s.%s",
+		counted(rep.Moving.Points, "point"), rep.Fixed.Points, rep.Dim, rep.Seconds, rep.figures(in, "\n  %-13s %s"))
+}
+
+// figures returns the summary's lines, each a label and a text in the given layout.
+func (rep *report) figures(in *inputs, layout string) string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "Registered %s onto %d in %dD, in %.2f s.", counted(rep.Moving.Points, "point"), rep.Fixed.Points, rep.Dim, rep.Seconds)
 	line := func(label, format string, args ...any) {
-		fmt.Fprintf(&b, "\n  %-13s %s", label, fmt.Sprintf(format, args...))
+		fmt.Fprintf(&b, layout, label, fmt.Sprintf(format, args...))
 	}
 	if fit := rep.Report; fit != nil {
 		line("verdict", "%s", fit.Verdict)

@@ -122,7 +122,7 @@ func (b *batchJob) fit(ctx context.Context, s specimen, j *job, record *study.Re
 	}
 	files = append(files, study.File{Name: thumbnailName, Content: func(w *bufio.Writer) error {
 		defer func() { record.Seconds = time.Since(start).Seconds() }() // this file is the last
-		return figure(in, o).WriteSVG(w)
+		return figure(in, o).WriteThumbnail(w)
 	}})
 	record.Picture, record.Thumbnail = r.plot.path, thumbnailName
 	o.report.describeIn(record, j.console)

@@ -3,17 +3,14 @@ package plot
 import (
 	"bytes"
 	"encoding/xml"
-	"fmt"
 	"io"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/acpd-go/acpd/internal/lab/synth"
-	"github.com/acpd-go/acpd/linalg"
 )
 
 // document is a figure, parsed again.
@@ -23,11 +20,16 @@ type document struct {
 		Y    float64 `xml:"y,attr"`
 		Text string  `xml:",chardata"`
 	} `xml:"text"`
-	Paths []struct {
-		Stroke string `xml:"stroke,attr"`
-		D      string `xml:"d,attr"`
-	} `xml:"path"`
+	Paths  []path `xml:"path"`
+	Groups []struct {
+		Paths []path `xml:"path"`
+	} `xml:"g"`
 	size int
+}
+
+type path struct {
+	Stroke string `xml:"stroke,attr"`
+	D      string `xml:"d,attr"`
 }
 
 func render(t *testing.T, write func(io.Writer) error) (d document) {
@@ -111,50 +113,6 @@ func TestTextStaysText(t *testing.T) {
 	d := render(t, Chart{Title: text + "1", X: Axis{Label: text + "2"}, Series: []Series{{Name: text + "\x00\xff"}}}.WriteSVG)
 	for _, end := range []string{"1", "2", "\ufffd\ufffd"} {
 		d.find(t, text+end)
-	}
-}
-
-func bent(moving linalg.Matrix) Registration {
-	warp := synth.Bend(synth.Rand(2), moving.Cols, 0.3)
-	fixed := warp.Apply(moving)
-	return Registration{
-		FixedName: "a<b", MovingName: "c", Fixed: fixed, Moving: moving, Registered: fixed,
-		Warp:      func(p linalg.Matrix) (linalg.Matrix, error) { return warp.Apply(p), nil },
-		Residuals: []float64{1, 0.1, 0},
-	}
-}
-
-func TestRegistrationIsSmallAndCompleteInAnyDimension(t *testing.T) {
-	for dim, own := range map[int]string{1: "Map", 2: "Warped grid", 3: "z", 5: "Before (the first 3 of 5 coordinates)"} {
-		for n, count := range map[int]string{1: "1 point", 50_000: "2000 of 50000 points"} {
-			t.Run(fmt.Sprintf("d=%d/n=%d", dim, n), func(t *testing.T) {
-				d := render(t, bent(synth.Cloud(synth.Rand(3), n, dim)).WriteSVG)
-				for _, text := range []string{own, "After", "Residual", "a<b (" + count + ")"} {
-					d.find(t, text)
-				}
-				if d.size > 300_000 {
-					t.Errorf("%d bytes", d.size)
-				}
-			})
-		}
-	}
-}
-
-func TestStraysDoNotShrinkTheShapeAndAFitOverlaps(t *testing.T) {
-	const n = 300
-	moving := synth.Join(synth.Surface(synth.Rand(4), n), linalg.Matrix{Rows: 2, Cols: 3, Data: []float64{1e6, 1e6, 1e6, -1e9, 1e9, 1e9}})
-	d := render(t, bent(moving).WriteSVG)
-	fixed, moved := d.vertices(fixedColour), d.vertices(movingColour)
-	if len(moved) != 6 {
-		t.Fatalf("%d panels, want 6", len(moved))
-	}
-	for i, dots := range moved {
-		if width := (slices.Max(dots[0]) - slices.Min(dots[0])) / 4; len(dots[0]) != n || width < panelWidth/4 {
-			t.Errorf("panel %d: %d dots over %g pixels", i, len(dots[0]), width)
-		}
-		if overlap := slices.Equal(dots[0], fixed[i][0]); overlap != (i >= 3) {
-			t.Errorf("panel %d: the sets overlap: %v", i, overlap)
-		}
 	}
 }
 

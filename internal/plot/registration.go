@@ -1,160 +1,199 @@
 package plot
 
 import (
-	"fmt"
 	"io"
-	"math"
 	"slices"
 
 	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/linalg"
 )
 
-// Registration is the picture of a registration: the sets before and after, and
-// the residual of each iteration. In 1D it adds the map's graph, and in 2D a
-// warped grid. From 3D on it has three views, of the first three coordinates.
-//
-// It draws samples of large sets, and leaves far strays out of the frame.
-type Registration struct {
-	FixedName, MovingName string
-	// The sets are finite, not empty, and of one dimension, with a point in each row.
-	Fixed, Moving, Registered linalg.Matrix
-	// Warp carries any points as it carried Moving to Registered.
-	Warp      func(linalg.Matrix) (linalg.Matrix, error)
-	Residuals []float64
-}
-
 const (
-	pageWidth  = 840
-	pageMargin = 14
-	gutter     = 12
-	panelWidth = (pageWidth - 2*pageMargin - 2*gutter) / 3.0
-	headroom   = 24   // above a panel, for its title
-	mostPoints = 2000 // of a set in one panel
+	pageWidth   = 840
+	pageMargin  = 14
+	gutter      = 12
+	panelWidth  = (pageWidth - 2*pageMargin - 2*gutter) / 3.0
+	panelHeight = 220
+	headroom    = 24   // above a panel, for its title
+	mostPoints  = 2000 // of a set in one panel
+	// Dots of one colour are written together, so few colours make a small file.
+	svgShades = 6
 )
 
 // panel returns the place of one of the three panels of a row.
-func panel(column int, top, height float64) box {
-	return box{pageMargin + float64(column)*(panelWidth+gutter), top + headroom, panelWidth, height}
+func panel(column int, top float64) box {
+	return box{pageMargin + float64(column)*(panelWidth+gutter), top + headroom, panelWidth, panelHeight}
 }
 
-func title(c *canvas, b box, text string) { c.text(b.x, b.y-8, heading, text) }
+func title(c *canvas, b box, text, note string) {
+	c.text(b.x, b.y-8, heading, text)
+	c.text(b.right(), b.y-8, faint+flush, note)
+}
 
-// WriteSVG writes the picture, in under 300 KB.
+// WriteSVG writes, in under 300 KB, the sets before and after, the moving set
+// coloured by origin and by stretch, and the residual of each iteration. In 1D
+// the map's graph stands for the colours.
 func (r Registration) WriteSVG(w io.Writer) error {
 	var c canvas
 	r.legend(&c)
-	// One seed for all keeps the same rows of sets that hold the same points.
-	for _, set := range []*linalg.Matrix{&r.Fixed, &r.Moving, &r.Registered} {
-		*set = normalize.Thin(*set, mostPoints, 0)
+	rows := []func(*canvas, scene, float64) error{r.drawSets, r.drawColours}
+	if r.Fixed.Cols == 1 {
+		rows = []func(*canvas, scene, float64) error{r.drawLine}
 	}
-	draw := r.drawSpace
-	switch r.Fixed.Cols {
-	case 1:
-		draw = r.drawLine
-	case 2:
-		draw = r.drawPlane
-	}
-	bottom, err := draw(&c, 36)
-	if err != nil {
-		return err
+	s, top := r.scene(mostPoints), 36.0
+	for _, draw := range rows {
+		if err := draw(&c, s, top); err != nil {
+			return err
+		}
+		top += headroom + panelHeight + gutter/2
 	}
 
 	curve := Series{Y: r.Residuals}
 	for i := range r.Residuals {
 		curve.X = append(curve.X, float64(i+1))
 	}
-	area := box{pageMargin, bottom + gutter, pageWidth - 2*pageMargin, 180}
+	area := box{pageMargin, top, pageWidth - 2*pageMargin, 150}
 	Chart{Title: "Residual", X: Axis{Label: "iteration"}, Y: Axis{Label: "fixed set's units", Log: true}, Series: []Series{curve}}.draw(&c, area)
 	return c.finish(w, pageWidth, area.bottom()+pageMargin/2)
 }
 
+// WriteThumbnail writes a small SVG of the result: both sets, and the moving one
+// coloured by origin.
+func (r Registration) WriteThumbnail(w io.Writer) error {
+	const side, most = 160, 1000
+	var c canvas
+	s := r.scene(most)
+	if r.Fixed.Cols == 1 {
+		Chart{Series: []Series{cumulative(s.fixed), cumulative(s.after)}}.draw(&c, box{0, 0, 2 * side, side})
+		return c.finish(w, 2*side, side)
+	}
+	origin, err := paintOrigin(s.before, svgShades)
+	if err != nil {
+		return err
+	}
+	axes, _ := s.viewpoints()
+	b := boundsOf(s.fixed, s.after)
+	b.view(box{0, 0, side, side}, axes).scatter(&c, s.fixed, s.after)
+	b.view(box{side, 0, side, side}, axes).paint(&c, s.after, origin.colours)
+	return c.finish(w, 2*side, side)
+}
+
 func (r Registration) legend(c *canvas) {
+	const entryWidth, longestName = 362, 28
 	for i, entry := range []struct {
 		name, colour string
 		points       int
 	}{{r.FixedName, fixedColour, r.Fixed.Rows}, {r.MovingName, movingColour, r.Moving.Rows}} {
-		x := pageMargin + float64(i)*(pageWidth/2-pageMargin)
-		count := fmt.Sprintf("%d points", entry.points)
-		if entry.points == 1 {
-			count = "1 point"
-		} else if entry.points > mostPoints {
-			count = fmt.Sprintf("%d of %s", mostPoints, count)
-		}
+		x := pageMargin + float64(i)*entryWidth
 		c.printf(`<circle cx="%g" cy="20" r="5" fill="%s"/>`+"\n", x+5, entry.colour)
-		c.text(x+16, 24.5, plain, fmt.Sprintf("%s (%s)", shorten(entry.name, 32), count))
+		c.text(x+16, 24.5, plain, caption(shorten(entry.name, longestName), entry.points, mostPoints))
+	}
+	if r.Verdict != "" {
+		c.text(pageWidth-pageMargin, 24.5, `font-weight="bold" fill="`+r.verdictColour()+`"`+flush, r.Verdict+" fit")
 	}
 }
 
-// drawSpace draws three views before, and three after. Like its siblings, it
-// returns where its panels end.
-func (r Registration) drawSpace(c *canvas, top float64) (float64, error) {
-	const height = 220
-	views := [][2]int{{0, 1}, {0, 2}, {2, 1}}
-	note := ""
-	if r.Fixed.Cols > 3 {
-		note = fmt.Sprintf(" (the first 3 of %d coordinates)", r.Fixed.Cols)
+func (s scene) beforeNote() string {
+	if s.broughtNear {
+		return "brought near, and to scale"
 	}
-	for row, moved := range []linalg.Matrix{r.Moving, r.Registered} {
-		bounds, zoom := boundsOf(r.Fixed, moved), math.Inf(1)
-		for column, axes := range views {
-			zoom = min(zoom, bounds.view(panel(column, top, height), axes).zoom)
-		}
-		title(c, panel(0, top, height), []string{"Before" + note, "After"}[row])
-		for column, axes := range views {
-			v := bounds.view(panel(column, top, height), axes)
-			v.zoom = zoom
-			v.scatter(c, r.Fixed, moved)
-		}
-		top += headroom + height + gutter/2
-	}
-	return top, nil
+	return ""
 }
 
-func (r Registration) drawPlane(c *canvas, top float64) (float64, error) {
+// drawSets draws both sets before and after, and then a warped grid or a second view.
+func (r Registration) drawSets(c *canvas, s scene, top float64) error {
+	best, next := s.viewpoints()
+	draw := func(column int, axes [2]int, moving linalg.Matrix, name, note string) {
+		v := boundsOf(s.fixed, moving).view(panel(column, top), axes)
+		title(c, v.box, name, note)
+		v.scatter(c, s.fixed, moving)
+		v.label(c)
+		v.ruler(c)
+	}
+	draw(0, best, s.before, "Before", s.beforeNote())
+	draw(1, best, s.after, "After", r.dimensionNote())
+	if r.Fixed.Cols > 2 {
+		draw(2, next, s.after, "After", "from another side")
+		return nil
+	}
+
 	const lines, steps = 15, 40
-	grid := boundsOf(r.Moving).grid(lines, steps)
-	warped, err := r.Warp(grid)
+	warped, err := r.Map.Apply(boundsOf(s.source).grid(lines, steps))
 	if err != nil {
-		return 0, err
+		return err
 	}
-	place := func(column int, name string, sets ...linalg.Matrix) view {
-		b := panel(column, top, panelWidth)
-		title(c, b, name)
-		return boundsOf(sets...).view(b, [2]int{0, 1})
-	}
-	place(0, "Before", r.Fixed, r.Moving).scatter(c, r.Fixed, r.Moving)
-	place(1, "After", r.Fixed, r.Registered).scatter(c, r.Fixed, r.Registered)
-	v := place(2, "Warped grid", warped, r.Registered)
+	v := boundsOf(warped, s.after).view(panel(2, top), best)
+	title(c, v.box, "Warped grid", "")
 	for first := 0; first < warped.Rows; first += steps {
 		c.polyline(steps, func(i int) (x, y float64) { return v.project(warped.Row(first + i)) }, `stroke="#999999" stroke-width="0.8"`)
 	}
-	v.scatter(c, linalg.Matrix{}, r.Registered)
-	return v.bottom(), nil
+	v.scatter(c, linalg.Matrix{}, s.after)
+	v.label(c)
+	v.ruler(c)
+	return nil
+}
+
+// drawColours draws the moving set alone, in the ways that show a wrong fit.
+func (r Registration) drawColours(c *canvas, s scene, top float64) error {
+	origin, err := paintOrigin(s.before, svgShades)
+	if err != nil {
+		return err
+	}
+	stretch, err := paintStretch(s.source, r.Map, svgShades)
+	if err != nil {
+		return err
+	}
+	axes, _ := s.viewpoints()
+	draw := func(column int, set linalg.Matrix, p painting, name, note string) {
+		v := boundsOf(set).view(panel(column, top), axes)
+		title(c, v.box, name, note)
+		v.paint(c, set, p.colours)
+		v.label(c)
+	}
+	draw(0, s.before, origin, "Origin", "where each point started")
+	draw(1, s.after, origin, "Origin", "and where it went")
+	draw(2, s.after, stretch, "Stretch", "")
+	stretch.drawKey(c, panel(2, top))
+	return nil
+}
+
+// drawKey draws the key at the right of a panel's title.
+func (p painting) drawKey(c *canvas, b box) {
+	const swatches, width, labelWidth = 2*svgShades + 1, 6, 29
+	left, y := b.right()-labelWidth-swatches*width, b.y-8
+	c.text(left-4, y, faint+flush, p.low)
+	for i := range swatches {
+		c.printf(`<path fill="%v" d="M%.0f %.0fh%dv-9h-%[4]dz"/>`+"\n", p.key.at(float64(i)/(swatches-1), swatches-1), left+float64(i*width), y, width)
+	}
+	c.text(b.right()-labelWidth+4, y, faint, p.high)
+	if p.folds {
+		c.printf(`<circle cx="%.1f" cy="%.1f" r="4" fill="%v"/>`+"\n", b.x+78, y-4, foldColour)
+		c.text(b.x+85, y, faint, "folds")
+	}
 }
 
 // drawLine draws each set's cumulative distribution, which coincide after a good
 // fit, and the graph of the map.
-func (r Registration) drawLine(c *canvas, top float64) (float64, error) {
-	const height, steps = 250, 100
-	bounds := boundsOf(r.Moving)
+func (r Registration) drawLine(c *canvas, s scene, top float64) error {
+	const steps = 100
+	bounds := boundsOf(s.source)
 	from := linalg.NewMatrix(steps, 1)
 	for i := range from.Data {
 		from.Data[i] = bounds.between(0, float64(i)/(steps-1))
 	}
-	to, err := r.Warp(from)
+	to, err := r.Map.Apply(from)
 	if err != nil {
-		return 0, err
+		return err
 	}
 	x, y := Axis{Label: "x"}, Axis{Label: "share of points below x"}
 	for column, chart := range []Chart{
-		{"Before", x, y, []Series{cumulative(r.Fixed), cumulative(r.Moving)}},
-		{"After", x, y, []Series{cumulative(r.Fixed), cumulative(r.Registered)}},
+		{"Before", x, y, []Series{cumulative(s.fixed), cumulative(s.source)}},
+		{"After", x, y, []Series{cumulative(s.fixed), cumulative(s.after)}},
 		{"Map", Axis{Label: "moving x"}, Axis{Label: "fixed x"}, []Series{{X: from.Data, Y: to.Data}}},
 	} {
-		chart.draw(c, panel(column, top-headroom, height))
+		chart.draw(c, box{panel(column, top).x, top, panelWidth, headroom + panelHeight})
 	}
-	return top + height, nil
+	return nil
 }
 
 func cumulative(p linalg.Matrix) Series {

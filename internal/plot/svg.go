@@ -1,4 +1,4 @@
-// Package plot draws SVG figures: line charts, and the picture of a registration.
+// Package plot draws line charts as SVG, and a registration as SVG or as a page.
 //
 // Figures have a white background, a size that does not grow with the data, and
 // colours from Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -6,10 +6,12 @@ package plot
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"fmt"
 	"io"
 	"math"
+	"slices"
 )
 
 const (
@@ -80,15 +82,41 @@ func (c *canvas) polyline(n int, at func(i int) (x, y float64), attributes strin
 	c.printf("\"/>\n")
 }
 
-// dots draws round dots at the places that are finite. To keep the file small,
-// each is a stroke of no length, in whole quarter pixels from the corner of b.
+// dots draws round dots at the places that are finite.
 func (c *canvas) dots(b box, n int, at func(i int) (x, y float64), colour string, diameter, opacity float64) {
-	c.printf(`<path transform="translate(%.2f %.2f) scale(.25)" fill="none" stroke="%s" stroke-width="%.1f" stroke-opacity="%g" stroke-linecap="round" d="`,
-		b.x, b.y, colour, 4*diameter, opacity)
+	c.beginDots(b, diameter, opacity)
+	c.addDots(b, n, at, colour)
+	c.endDots()
+}
+
+// To keep the file small, a dot is a stroke of no length, placed in whole
+// dotSteps of a pixel from the one before. The first starts from the corner of b.
+const dotSteps = 2
+
+func (c *canvas) beginDots(b box, diameter, opacity float64) {
+	c.printf(`<g transform="translate(%.2f %.2f) scale(%g)" fill="none" stroke-width="%.1f" stroke-opacity="%g" stroke-linecap="round">`+"\n",
+		b.x, b.y, 1.0/dotSteps, dotSteps*diameter, opacity)
+}
+
+func (c *canvas) endDots() { c.printf("</g>\n") }
+
+func (c *canvas) addDots(b box, n int, at func(i int) (x, y float64), colour string) {
+	var places [][2]int
 	for i := range n {
 		if x, y := at(i); finite(x) && finite(y) {
-			c.printf("M%.0f %.0fh0", 4*(x-b.x), 4*(y-b.y))
+			places = append(places, [2]int{int(math.Round(dotSteps * (x - b.x))), int(math.Round(dotSteps * (y - b.y)))})
 		}
+	}
+	if len(places) == 0 {
+		return
+	}
+	const band = 10 // along one, most steps have a single digit
+	slices.SortFunc(places, func(p, q [2]int) int { return cmp.Or(p[1]/band-q[1]/band, p[0]-q[0], p[1]-q[1]) })
+	c.printf(`<path stroke="%s" d="`, colour)
+	var last [2]int
+	for _, p := range slices.Compact(places) {
+		c.printf("m%d% dh0", p[0]-last[0], p[1]-last[1])
+		last = p
 	}
 	c.printf("\"/>\n")
 }

@@ -64,7 +64,7 @@ func (r *Record) writeCard(w *bufio.Writer) {
 	} else {
 		fmt.Fprintf(w, "<h2><a href=\"%s\">%s</a>: %s</h2>\n", r.link(r.Picture), name, verdict)
 		fmt.Fprintf(w, "<a href=\"%s\"><img src=\"%s\" width=\"320\" height=\"160\" loading=\"lazy\" alt=\"The fit\"></a>\n", r.link(r.Picture), r.link(r.Thumbnail))
-		fmt.Fprintf(w, "<p class=\"note\">Mean distance %.3g to the specimen, %.3g back<br>Agreement %.2f · strain %.2f · %.2f s</p>\n",
+		fmt.Fprintf(w, "<p class=\"note\">Mean distance %.3g there, %.3g back<br>Agreement %.2f · strain %.2f · %.2f s</p>\n",
 			f.MovingToFixed.Mean, f.FixedToMoving.Mean, f.Agreement, f.Strain, r.Seconds)
 	}
 	for _, reason := range r.Reasons {

@@ -39,24 +39,27 @@ func (s isa) weigh(terms, blocks []Block, list []int32, queries *Quad, least flo
 	return mass, top
 }
 
-// exponentsGo sets terms to e, and raises top to the highest.
+// exponentsGo sets terms to e, and raises top to the highest. No e is positive,
+// so the highest has the least bits, and integers compare without a branch.
+//
+// Here and below, lanes are written out because the compiler unrolls no loop.
 func exponentsGo(terms, blocks []Block, list []int32, queries *Quad, top *[Group]float32) bool {
 	for j, q := range queries {
-		x, y, z, highest := q[0], q[1], q[2], top[j]
+		x, y, z, least := q[0], q[1], q[2], math.Float32bits(float32(math.Inf(-1)))
 		for i, number := range list {
 			if uint(number) >= uint(len(blocks)) {
 				return false
 			}
 			b, out := &blocks[number], &terms[i][j]
-			for l := range out {
+			lane := func(l int) uint32 {
 				u, v, w := b[0][l]-x, b[1][l]-y, b[2][l]-z
-				e := b[3][l] - (u*u + v*v + w*w)
-				if out[l] = e; e > highest {
-					highest = e
-				}
+				out[l] = b[3][l] - u*u - (v*v + w*w)
+				return math.Float32bits(out[l])
 			}
+			least = min(least, min(lane(0), lane(1), lane(2), lane(3)))
+			least = min(least, min(lane(4), lane(5), lane(6), lane(7)))
 		}
-		top[j] = highest
+		top[j] = max(top[j], math.Float32frombits(least))
 	}
 	return true
 }
@@ -75,16 +78,20 @@ var singleTable = func() (t [1 << singleBits]uint32) {
 func powersGo(terms []Block, top, mass *[Group]float32) {
 	// Within this power of two, the low bits of a float count steps of the table.
 	const origin = 1 << (23 - singleBits)
+	last := math.Float32bits(origin - lowestTerm)
 	for j := range top {
 		top[j] = float32(math.Ceil(float64(top[j])))
-		from, sum := top[j], mass[j]
+		from, sum := origin+top[j], mass[j]
 		for i := range terms {
 			out := &terms[i][j]
-			for l, e := range out {
-				n := min(math.Float32bits(from-e+origin), math.Float32bits(origin-lowestTerm))
+			lane := func(l int) float32 {
+				over := int32(math.Float32bits(from-out[l]) - last)
+				n := last + uint32(over&(over>>31)) // min would compile to a branch
 				out[l] = math.Float32frombits(singleTable[n%(1<<singleBits)] - n<<(23-singleBits))
+				return out[l]
 			}
-			sum += (out[0] + out[1] + (out[2] + out[3])) + (out[4] + out[5] + (out[6] + out[7]))
+			sum += lane(0) + lane(1) + (lane(2) + lane(3))
+			sum += lane(4) + lane(5) + (lane(6) + lane(7))
 		}
 		mass[j] = sum
 	}
@@ -113,11 +120,19 @@ func spreadGo(sums, terms []Block, list []int32, values *Quad) bool {
 				return false
 			}
 			in, out := &terms[i], (*[2][Lanes]float32)(sums[number][c:])
-			for l := range Lanes {
+			lane := func(l int) {
 				k0, k1, k2, k3 := in[0][l], in[1][l], in[2][l], in[3][l]
-				out[0][l] += k0*a0 + k1*a1 + (k2*a2 + k3*a3)
-				out[1][l] += k0*b0 + k1*b1 + (k2*b2 + k3*b3)
+				out[0][l] += k0*a0 + k1*a1 + k2*a2 + k3*a3
+				out[1][l] += k0*b0 + k1*b1 + k2*b2 + k3*b3
 			}
+			lane(0)
+			lane(1)
+			lane(2)
+			lane(3)
+			lane(4)
+			lane(5)
+			lane(6)
+			lane(7)
 		}
 	}
 	return true

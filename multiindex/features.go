@@ -46,8 +46,10 @@ func (b *Basis) purePowers(dst, coords []float64, n int) {
 		previous := x
 		for q := 2; q <= b.degree; q++ {
 			row, inverse := dst[int(b.powers[k*(b.degree+1)+q])*n:][:n], 1/float64(q)
-			for i, v := range x {
-				row[i] = previous[i] * (v * inverse)
+			if n == 1 {
+				row[0] = previous[0] * (inverse * x[0])
+			} else {
+				kernel.Times(row, previous, x, inverse)
 			}
 			previous = row
 		}

@@ -47,6 +47,9 @@ func neighboursAVX2(nodes *float64, firstLeaf int, points *float64, count int, q
 func expAVX2(dst []float64, src []float64)
 
 //go:noescape
+func timesAVX2(dst []float64, x []float64, y []float64, factor float64)
+
+//go:noescape
 func exponentsAVX2(terms []Block, blocks []Block, list []int32, queries *Quad, top *[Group]float32) bool
 
 //go:noescape

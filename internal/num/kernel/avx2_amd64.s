@@ -6905,6 +6905,34 @@ done2:
 	VZEROUPPER
 	RET
 
+// func timesAVX2(dst []float64, x []float64, y []float64, factor float64)
+TEXT ·timesAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	VBROADCASTSD factor+72(FP), Y0
+	MOVQ dst_len+8(FP), DX
+	CMPQ DX, $8
+	JLT done2
+
+loop1:
+	VMULPD 0(CX), Y0, Y1
+	VMULPD 0(BX), Y1, Y1
+	VMOVUPD Y1, 0(AX)
+	VMULPD 32(CX), Y0, Y1
+	VMULPD 32(BX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ $64, AX
+	ADDQ $64, BX
+	ADDQ $64, CX
+	ADDQ $-8, DX
+	CMPQ DX, $8
+	JGE loop1
+
+done2:
+	VZEROUPPER
+	RET
+
 // func exponentsAVX2(terms []Block, blocks []Block, list []int32, queries *Quad, top *[Group]float32) bool
 TEXT ·exponentsAVX2(SB), NOSPLIT, $0-89
 	VMOVUPD constants<>+1248(SB), Y0

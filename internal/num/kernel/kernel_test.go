@@ -102,6 +102,7 @@ func TestBadArgumentsPanic(t *testing.T) {
 			"Exp":                func() { s.exp(floats(3), floats(2)) },
 			"Nearest hint":       func() { s.nearest(fitted(floats(40), 2, SearchLeaf), floats(40), floats(2), 20) },
 			"Nearest query":      func() { s.nearest(fitted(floats(40), 2, SearchLeaf), floats(40), floats(3), 0) },
+			"Times":              func() { s.times(floats(8), floats(8), floats(7), 1) },
 			"Dot":                func() { s.dot(floats(3), floats(2)) },
 			"Axpy":               func() { s.axpy(1, floats(3), floats(2)) },
 		} {

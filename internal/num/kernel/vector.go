@@ -45,6 +45,25 @@ func axpyGo(alpha float64, x, y []float64) {
 	}
 }
 
+// Times sets dst[i] = x[i]·(factor·y[i]) for vectors of one length, a multiple of Lanes.
+func Times(dst, x, y []float64, factor float64) { active.times(dst, x, y, factor) }
+
+func (s isa) times(dst, x, y []float64, factor float64) {
+	require(len(x) == len(dst) && len(y) == len(dst) && len(dst)%Lanes == 0, "Times: bad lengths")
+	for ; len(dst) > maxWork; dst, x, y = dst[maxWork:], x[maxWork:], y[maxWork:] {
+		s.timesSpan(dst[:maxWork], x, y, factor)
+	}
+	s.timesSpan(dst, x, y, factor)
+}
+
+func timesGo(dst, x, y []float64, factor float64) {
+	x, y = x[:len(dst):len(dst)], y[:len(dst):len(dst)]
+	for i := 0; i+4 <= len(dst); i += 4 {
+		c, a, b := dst[i:i+4], x[i:i+4], y[i:i+4]
+		c[0], c[1], c[2], c[3] = a[0]*(factor*b[0]), a[1]*(factor*b[1]), a[2]*(factor*b[2]), a[3]*(factor*b[3])
+	}
+}
+
 // A Step makes a row of monomials from an earlier row and a row of factors.
 type Step struct{ Row, Factor int32 }
 
@@ -72,9 +91,11 @@ func productsGo(rows, factors []float64, n int, steps []Step, done int) bool {
 		if s.Row < 0 || int(s.Row) > done+i || s.Factor < 0 || int(s.Factor) >= count {
 			return false
 		}
-		out, from, by := rows[(done+i+1)*n:][:n], rows[int(s.Row)*n:][:n], factors[int(s.Factor)*n:][:n]
-		for l := range out {
-			out[l] = from[l] * by[l]
+		out, from, by := rows[(done+i+1)*n:][:n:n], rows[int(s.Row)*n:][:n:n], factors[int(s.Factor)*n:][:n:n]
+		for l := 0; l+Lanes <= len(out); l += Lanes {
+			c, a, b := (*row)(out[l:l+Lanes]), (*row)(from[l:l+Lanes]), (*row)(by[l:l+Lanes])
+			c[0], c[1], c[2], c[3] = a[0]*b[0], a[1]*b[1], a[2]*b[2], a[3]*b[3]
+			c[4], c[5], c[6], c[7] = a[4]*b[4], a[5]*b[5], a[6]*b[6], a[7]*b[7]
 		}
 	}
 	return true

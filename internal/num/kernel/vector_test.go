@@ -45,3 +45,18 @@ func TestProductsMatchDefinition(t *testing.T) {
 		}
 	})
 }
+
+func TestTimesMatchesDefinitionAndTwin(t *testing.T) {
+	forEachSet(t, func(t *testing.T, s isa, rng *rand.Rand) {
+		for _, n := range []int{0, Lanes, 5 * Lanes, maxWork + Lanes} {
+			x, y, got, twin, want := random(t, rng, n), random(t, rng, n), random(t, rng, n), make([]float64, n), make([]float64, n)
+			s.times(got, x, y, 0.3)
+			portable.times(twin, x, y, 0.3)
+			for i := range want {
+				want[i] = x[i] * (0.3 * y[i])
+			}
+			checkClose(t, "the products", got, want, 0)
+			checkClose(t, "the twin's products", twin, want, 0)
+		}
+	})
+}

@@ -88,3 +88,12 @@ func (s isa) drainSpan(total []float64, sums []Block) {
 		drainAVX2(total, sums)
 	}
 }
+
+//go:noinline
+func (s isa) timesSpan(dst, x, y []float64, factor float64) {
+	if s == portable {
+		timesGo(dst, x, y, factor)
+	} else {
+		timesAVX2(dst, x, y, factor)
+	}
+}

@@ -25,3 +25,5 @@ func (isa) spreadSpan(sums, terms []Block, list []int32, values *Quad) bool {
 }
 
 func (isa) drainSpan(total []float64, sums []Block) { drainGo(total, sums) }
+
+func (isa) timesSpan(dst, x, y []float64, factor float64) { timesGo(dst, x, y, factor) }

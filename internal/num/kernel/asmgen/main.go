@@ -53,6 +53,7 @@ func generate() map[string]string {
 			g.nearest()
 			g.neighbours()
 			g.exp()
+			g.times()
 			g.singleExponents()
 			g.powers()
 			g.spread()

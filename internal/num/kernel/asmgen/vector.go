@@ -74,3 +74,18 @@ func (g *generator) products() {
 		})
 	})
 }
+
+// times takes a multiple of lanes.
+func (g *generator) times() {
+	g.function("times", []string{"dst []float64", "x []float64", "y []float64", "factor float64"}, false, func() {
+		dst, x, y, factor, v := g.arg("dst_base"), g.arg("x_base"), g.arg("y_base"), g.floatArg("factor"), g.vec()
+		g.consume(g.arg("dst_len"), lanes, func() {
+			for offset := 0; offset < rowSize; offset += g.vecSize() {
+				g.do(mul, v, factor, at(y, offset))
+				g.do(mul, v, v, at(x, offset))
+				g.store(at(dst, offset), v)
+			}
+			g.advance(rowSize, dst, x, y)
+		})
+	})
+}

@@ -11,6 +11,7 @@ import (
 	"github.com/acpd-go/acpd/internal/fit/paper"
 	"github.com/acpd-go/acpd/internal/fit/refit"
 	"github.com/acpd-go/acpd/internal/fit/sets"
+	"github.com/acpd-go/acpd/internal/fit/verdict"
 	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/internal/geom/pose"
 	"github.com/acpd-go/acpd/internal/geom/warp"
@@ -34,13 +35,19 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 	if c.method == MethodAuto {
 		run = c.runAuto
 	}
-	frames := Transform{chain: warp.Chain{Kind: c.model.String()}, threads: c.threads}
-	best, stop, err := run(ctx, fixed.matrix(), moving.matrix(), &frames)
+	var clock auto.Clock
+	frames := Transform{chain: warp.Chain{Kind: c.model.String(), FromRAS: c.movingRAS, ToRAS: c.fixedRAS}, threads: c.threads}
+	best, err := run(ctx, fixed.matrix(), c.inFixedFrame(moving), &frames, &clock)
 	if err != nil {
 		return nil, err
 	}
 
-	r := &Result{Best: frames.iteration(best), Stop: stopReasons[stop], fixed: fixed, moving: moving}
+	r := &Result{Best: frames.iteration(best.State), Stop: stopReasons[best.Stop], fixed: fixed, moving: moving}
+	r.untried, r.suspects = c.untried(fixed.Dim), best.Suspects
+	if c.method == MethodAuto {
+		r.findings = &best.Findings
+	}
+	stop := clock.Start("apply")
 	r.Transform = r.Best.Transform()
 	moved, err := r.Transform.chain.Apply(ctx, moving.matrix(), c.threads)
 	if ctx.Err() != nil {
@@ -50,7 +57,27 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 		return nil, fmt.Errorf("%w: moving set: %w", ErrInput, err)
 	}
 	r.Points = pointsOf(moved)
+	stop()
+	for _, t := range clock.Times {
+		r.Stages = append(r.Stages, StageTime(t))
+	}
 	return r, nil
+}
+
+// inFixedFrame returns points of the moving set's space in the fixed set's anatomical frame.
+func (c config) inFixedFrame(p Points) linalg.Matrix { return flipped(p, c.fixedRAS != c.movingRAS) }
+
+// flipped changes RAS to LPS and back, if asked.
+func flipped(p Points, flip bool) linalg.Matrix {
+	if !flip {
+		return p.matrix()
+	}
+	m := p.matrix().Clone()
+	for i := range m.Rows {
+		row := m.Row(i)
+		row[0], row[1] = -row[0], -row[1]
+	}
+	return m
 }
 
 // paperFrames returns the frames in which MethodPaper works.
@@ -66,7 +93,8 @@ func (c config) paperFrames(x, y linalg.Matrix) (to, from warp.Frame) {
 	return to, to
 }
 
-func (c config) runPaper(ctx context.Context, x, y linalg.Matrix, frames *Transform) (em.State, em.Stop, error) {
+func (c config) runPaper(ctx context.Context, x, y linalg.Matrix, frames *Transform, clock *auto.Clock) (r auto.Result, err error) {
+	defer clock.Start("paper")()
 	frames.chain.To, frames.chain.From = c.paperFrames(x, y)
 	settings := c.settings(em.Config{Iterations: 55, Outliers: 0.1, Tolerance: 1e-5}, *frames)
 	fit := paper.MStep(sam.Fit)
@@ -74,33 +102,49 @@ func (c config) runPaper(ctx context.Context, x, y linalg.Matrix, frames *Transf
 		fit = pose.MStep(c.model == ModelSimilarity)
 	}
 	x, y = normalize.Into(frames.chain.To, x), normalize.Into(frames.chain.From, y)
-	return paper.Run(ctx, x, y, fit, paper.Continuation(settings.MaxDegree, settings.Iterations), settings)
+	r.State, r.Stop, err = paper.Run(ctx, x, y, fit, paper.Continuation(settings.MaxDegree, settings.Iterations), settings)
+	return r, err
 }
 
-func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transform) (em.State, em.Stop, error) {
+func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transform, clock *auto.Clock) (r auto.Result, err error) {
 	fixed := sets.Input{Points: x, Triangles: c.triangles[0], Weights: c.weights[0]}
 	moving := sets.Input{Points: y, Triangles: c.triangles[1], Weights: c.weights[1]}
 	if c.features != nil {
 		fixed.Features, moving.Features = c.features[0].matrix(), c.features[1].matrix()
 	}
 	if c.landmarks != nil {
-		fixed.Landmarks, moving.Landmarks = c.landmarks.fixed.matrix(), c.landmarks.moving.matrix()
+		fixed.Landmarks, moving.Landmarks = c.landmarks.fixed.matrix(), c.inFixedFrame(c.landmarks.moving)
 	}
+	stop := clock.Start("prepare")
 	p, err := sets.Prepare(ctx, fixed, moving, c.model == ModelRigid, c.threads)
-	if err != nil {
-		return em.State{}, em.Running, err
+	if stop(); err != nil {
+		return r, err
 	}
 	frames.chain.To, frames.chain.From = p.Fixed.Frame, p.Moving.Frame
-	settings := auto.Config{InPlace: c.normalization != NormalizeEach}
+	settings := auto.Config{InPlace: c.normalization != NormalizeEach, Search: c.searches()}
 	settings.Config.Config = c.settings(em.Config{Iterations: math.MaxInt, Outliers: global.Choose, Tolerance: 1e-7}, *frames)
-	settings.AnyRotation, settings.Stiffness = c.anyRotation, c.stiffness
+	settings.Mirror, settings.Stiffness = c.mirror, c.stiffness
 	switch c.model {
 	case ModelSimilarity:
 		settings.Freedom = refit.Similar
 	case ModelRigid:
 		settings.Freedom = refit.Rigid
 	}
-	return auto.Run(ctx, p, settings)
+	return auto.Run(ctx, p, settings, clock)
+}
+
+func (c config) searches() bool { return !c.startNamed || c.anyRotation || c.mirror }
+
+// untried lists the options that might mend a bad fit.
+func (c config) untried(dim int) verdict.Untried {
+	if c.method == MethodPaper {
+		return verdict.Untried{Auto: true}
+	}
+	bends, shaped := c.model == ModelNonrigid, dim == 2 || dim == 3
+	return verdict.Untried{
+		Bending: !bends, Patches: shaped && bends && (c.local == LocalOff || c.local == LocalAuto && c.degreeNamed),
+		Search: shaped && !c.searches(), Mirror: !c.mirror, Landmarks: c.landmarks == nil,
+	}
 }
 
 // settings lays the options over a method's defaults.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/acpd-go/acpd/internal/fit/verdict"
 )
@@ -46,7 +47,8 @@ type Report struct {
 	// local change of volume, any change of units included.
 	MinDeterminant float64 `json:"min_determinant"`
 	MaxDeterminant float64 `json:"max_determinant"`
-	// Folded is the share of moving points at which the map turns space inside out.
+	// Folded is the share of moving points at which the map turns space inside out,
+	// or back again if it is Mirrored.
 	Folded float64 `json:"folded"`
 	// PoorFit is set when over a quarter of each set lies further from the other
 	// than sampling explains, and further than 3% of the fixed set's radius.
@@ -86,13 +88,13 @@ func (r *Result) report(ctx context.Context, queries, targets int) (*Report, err
 	}
 	judge := r.judge()
 	judge.Queries, judge.Targets = queries, targets
-	gaps, err := judge.Compare(ctx, r.fixed.matrix(), r.moving.matrix(), r.Points.matrix())
+	chain := r.Best.Transform().chain
+	gaps, err := judge.Compare(ctx, r.fixed.matrix(), flipped(r.moving, chain.FromRAS != chain.ToRAS), r.Points.matrix())
 	if err != nil {
 		return nil, err
 	}
 	before, after := gaps[0], gaps[1]
 	report := &Report{
-		Verdict:       VerdictGood,
 		Before:        Separation{Distances(before.Inward.Distances), Distances(before.Outward.Distances)},
 		After:         Separation{Distances(after.Inward.Distances), Distances(after.Outward.Distances)},
 		MovingMatched: after.Inward.Matched,
@@ -100,10 +102,22 @@ func (r *Result) report(ctx context.Context, queries, targets int) (*Report, err
 		PoorFit:       after.Inward.Poor && after.Outward.Poor,
 		Sampled:       max(r.fixed.Len(), r.moving.Len()) > queries,
 	}
-	report.MinDeterminant, report.MaxDeterminant, report.Folded, err = judge.Distortion(ctx, r.Best.Transform().chain, r.moving.matrix())
+	d, err := judge.Distortion(ctx, chain, r.moving.matrix(), !r.untried.Mirror && !r.untried.Auto)
 	if err != nil {
 		return nil, err
 	}
+	report.MinDeterminant, report.MaxDeterminant, report.Folded, report.Mirrored = d.Low, d.High, d.Folded, d.Mirrored
+
+	var findings verdict.Findings
+	if r.findings != nil {
+		findings = *r.findings
+	} else if findings, err = judge.Examine(ctx, chain, r.fixed.matrix(), r.moving.matrix()); err != nil {
+		return nil, err
+	}
+	findings.Folded = d.Folded
+	grade, reasons := findings.Verdict(r.untried)
+	report.Verdict, report.Reasons = [...]Verdict{VerdictGood, VerdictDoubtful, VerdictPoor}[grade], reasons
+	report.Agreement, report.Strain, report.SuspectLandmarks = findings.Agreement, findings.Strain, slices.Clone(r.suspects)
 	return report, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/verdict"
 	"github.com/acpd-go/acpd/internal/geom/warp"
 )
 
@@ -31,6 +32,9 @@ type Result struct {
 	Stages []StageTime
 
 	fixed, moving Points
+	findings      *verdict.Findings // nil if the method left the fit unjudged
+	untried       verdict.Untried
+	suspects      []int
 }
 
 // StageTime is the time that one stage of a run took. Stages may run side by
@@ -65,6 +69,9 @@ func (it Iteration) Transform() *Transform {
 	t := it.frames
 	if it.stages != nil {
 		t.chain.Stages = it.stages()
+	}
+	if t.chain.FromRAS != t.chain.ToRAS { // the fit saw the moving set in the fixed set's frame
+		t.chain = t.chain.AfterFlip()
 	}
 	return &t
 }

@@ -4,46 +4,73 @@ package auto
 
 import (
 	"context"
-	"errors"
+	"slices"
 
 	"github.com/acpd-go/acpd/internal/fit/em"
-	"github.com/acpd-go/acpd/internal/fit/global"
-	"github.com/acpd-go/acpd/internal/fit/refit"
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/fit/start"
+	"github.com/acpd-go/acpd/internal/fit/verdict"
 )
 
-// Config holds the settings of a run.
-type Config struct {
-	global.Config
-	InPlace bool // start from where the sets lie, not from their frames aligned
+// register fits without each list of suspect landmarks, and then with them all.
+func (r *run) register(ctx context.Context, p sets.Pair, j *em.Journal) (best answer, err error) {
+	for i, aside := range append(start.Suspects(p, r.Config.Config), nil) {
+		a, err := r.fit(ctx, start.Without(p, aside), j)
+		if err != nil {
+			return a, err
+		}
+		missed := start.Missed(p, a.Move)
+		a.suspects = slices.DeleteFunc(aside, func(row int) bool { return !slices.Contains(missed, row) })
+		if a.Overruled += len(missed) + len(a.suspects); i == 0 || a.Beats(best.Entry) {
+			best = a
+		}
+		if j.Lead(best.Fit); best.settled() {
+			break
+		}
+	}
+	return best, nil
 }
 
-// Run registers the pair's moving set to its fixed set.
-func Run(ctx context.Context, p sets.Pair, c Config) (em.State, em.Stop, error) {
-	j := em.NewJournal(c.Observe)
-	best, err := register(ctx, p, c, j)
-	switch {
-	case errors.Is(err, em.ErrStopped):
-		return j.State(j.Leader()), em.Observer, nil
-	case err != nil:
-		return em.State{}, em.Running, err
-	case best.Residual < c.Tolerance:
-		return j.State(best), em.Tolerance, nil
-	case best.Of.Iterations >= c.Iterations:
-		return j.State(best), em.Iterations, nil
-	}
-	return j.State(best), em.Converged, nil
-}
-
-func register(ctx context.Context, p sets.Pair, c Config, j *em.Journal) (em.Fit, error) {
-	s := start.Centered(p)
-	if c.InPlace {
-		s = start.InPlace(p)
-	}
-	s, err := s.OnLandmarks(p, c.Freedom != refit.Rigid)
+// fit finds the pose and the best smooth map.
+func (r *run) fit(ctx context.Context, p sets.Pair, j *em.Journal) (a answer, err error) {
+	given, err := r.given(p)
 	if err != nil {
-		return em.Fit{}, err
+		return a, err
 	}
-	return global.Fit(ctx, p, s, c.Config, j)
+	// Most pairs need only the first task, and the second keeps a spare thread busy.
+	var plain verdict.Entry
+	var found []start.Start
+	var stiff []verdict.Entry
+	tasks, err := j.SideBySide(ctx, r.Threads,
+		func(ctx context.Context, j *em.Journal) (enough bool, err error) {
+			plain, err = r.global(ctx, p, given[0], given[0], j)
+			if err == nil {
+				j.Lead(plain.Fit)
+			}
+			return err == nil && (!r.Search || r.easy(p, plain)), err
+		},
+		func(ctx context.Context, j *em.Journal) (_ bool, err error) {
+			found, stiff, err = r.search(ctx, p, given, j)
+			return false, err
+		})
+	if err != nil {
+		return a, err
+	}
+	poses, fits := given, []verdict.Entry{plain}
+	if tasks == 2 {
+		poses, fits = found, append(fits, stiff...)
+		j.Lead(verdict.Best(fits).Fit)
+		if promising(poses[0], given[0], fits) {
+			again, err := r.global(ctx, p, poses[0], given[0], j)
+			if err != nil {
+				return a, err
+			}
+			fits = append(fits, again)
+		}
+	}
+	a.Entry = verdict.Best(fits)
+	j.Lead(a.Fit)
+
+	a.ambiguous = slices.ContainsFunc(fits, func(e verdict.Entry) bool { return e.Rivals(a.Entry) })
+	return a, nil
 }

@@ -2,11 +2,15 @@
 package start
 
 import (
+	"math"
 	"slices"
 
+	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/refit"
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/internal/geom/pose"
+	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -14,6 +18,41 @@ import (
 type Start struct {
 	pose.Pose
 	Trusted bool // it is more than a guess, and a fit should keep near it
+
+	// Match, from 0 to 1, is how much of the sets met when [Search] tried the pose.
+	Match float64
+	tried *attempt
+}
+
+// Config says which maps a start may lead to.
+type Config struct {
+	em.Config
+	Freedom   refit.Freedom
+	Stiffness float64 // multiplies every prior
+	Mirror    bool    // the moving set may be reflected
+}
+
+func (c Config) scaled() bool { return c.Freedom != refit.Rigid }
+
+// Mirrors reports whether the pose reflects.
+func (s Start) Mirrors() bool { return s.Rotation.Det() < 0 }
+
+// TurnedFrom reports whether s is the mirror image of another pose, or turned
+// further from it than a fit would turn by itself.
+func (s Start) TurnedFrom(other Start) bool {
+	const leastTurn = 25 * math.Pi / 180
+	return spatial.Distance2(s.Rotation.Data, other.Rotation.Data) > 4*(1-math.Cos(leastTurn))
+}
+
+// Overrules counts what s sets aside of the pose as given: its turn, and its hand.
+func (s Start) Overrules(given Start) int {
+	switch {
+	case s.Mirrors() != given.Mirrors():
+		return 2
+	case s.TurnedFrom(given):
+		return 1
+	}
+	return 0
 }
 
 // Centered lays centroid on centroid.
@@ -29,19 +68,4 @@ func InPlace(p sets.Pair) Start {
 		s.Scale, s.Shift = scale, shift
 	}
 	return s
-}
-
-// OnLandmarks keeps of s only what the landmarks leave open, and its scale unless scaled is set.
-func (s Start) OnLandmarks(p sets.Pair, scaled bool) (_ Start, err error) {
-	y, x := p.Moving.Landmarks, p.Fixed.Landmarks
-	if y.Rows == 0 {
-		return s, nil
-	}
-	weights := make([]float64, y.Rows)
-	for i := range weights {
-		weights[i] = 1
-	}
-	s.Pose, err = pose.Fit(y, x, weights, scaled && y.Rows > 2, s.Pose)
-	s.Trusted = s.Trusted || y.Rows >= y.Cols
-	return s, err
 }

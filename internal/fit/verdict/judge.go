@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/internal/geom/warp"
@@ -51,21 +53,51 @@ func (j Judge) newTarget(ctx context.Context, frame warp.Frame, p linalg.Matrix,
 	return t, nil
 }
 
-// Distortion returns the range of the Jacobian's determinant over the moving
-// points, and the share of them at which it is not positive.
-func (j Judge) Distortion(ctx context.Context, chain warp.Chain, moving linalg.Matrix) (low, high, folded float64, err error) {
+// Distortion describes the Jacobian's determinant over the moving points.
+type Distortion struct {
+	Low, High float64
+	Mirrored  bool    // it is meant to be negative
+	Folded    float64 // the share at which it has not the sign that it should
+}
+
+// Distortion measures a chain, which is Mirrored if it may be and mostly is.
+func (j Judge) Distortion(ctx context.Context, chain warp.Chain, moving linalg.Matrix, mayMirror bool) (Distortion, error) {
 	// The change of units is left to the end, where it may overflow or underflow.
 	units := min(math.Pow(chain.To.Scale/chain.From.Scale, float64(moving.Cols)), math.MaxFloat64)
 	chain.To.Scale = chain.From.Scale
 	determinants, err := chain.Determinants(ctx, normalize.Thin(moving, j.Queries, 2), j.Threads)
 	if err != nil {
-		return 0, 0, 0, err
+		return Distortion{}, err
 	}
+	var positive, negative int
 	for _, v := range determinants {
-		if v <= 0 {
-			folded++
+		if v > 0 {
+			positive++
+		} else if v < 0 {
+			negative++
 		}
 	}
 	inUnits := func(v float64) float64 { return max(-math.MaxFloat64, min(v*units, math.MaxFloat64)) }
-	return inUnits(slices.Min(determinants)), inUnits(slices.Max(determinants)), folded / float64(len(determinants)), nil
+	d := Distortion{Low: inUnits(slices.Min(determinants)), High: inUnits(slices.Max(determinants)), Mirrored: mayMirror && negative > positive}
+	if d.Mirrored {
+		positive = negative
+	}
+	d.Folded = float64(len(determinants)-positive) / float64(len(determinants))
+	return d, nil
+}
+
+// Examine returns the findings for a finished transform, whatever made it.
+func (j Judge) Examine(ctx context.Context, chain warp.Chain, fixed, moving linalg.Matrix) (Findings, error) {
+	p, err := sets.Prepare(ctx, sets.Input{Points: fixed}, sets.Input{Points: moving}, false, j.Threads)
+	if err != nil {
+		return Findings{}, err
+	}
+	// Each of the chain's frames, as seen from its set's.
+	within := func(outer, f warp.Frame) warp.Frame {
+		center := normalize.Into(outer, linalg.Matrix{Rows: 1, Cols: len(f.Center), Data: f.Center})
+		return warp.Frame{Center: center.Data, Scale: f.Scale / outer.Scale}
+	}
+	chain.From, chain.To = within(p.Moving.Frame, chain.From), within(p.Fixed.Frame, chain.To)
+	f := em.Fit{Move: func(points linalg.Matrix) (linalg.Matrix, error) { return chain.Apply(ctx, points, j.Threads) }}
+	return Find(p, Entry{Fit: f, Figures: Measure(p, f)}), ctx.Err()
 }

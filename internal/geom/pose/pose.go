@@ -26,7 +26,14 @@ func NearestRotation(a linalg.Matrix) (linalg.Matrix, error) {
 	return u.Mul(vt), nil
 }
 
-// Pose is the map y ↦ Scale·Rotation·y + Shift.
+// Mirror returns the reflection of the first axis.
+func Mirror(dim int) linalg.Matrix {
+	m := linalg.Identity(dim)
+	m.Data[0] = -1
+	return m
+}
+
+// Pose is the map y ↦ Scale·Rotation·y + Shift. Its Rotation may mirror too.
 type Pose struct {
 	Rotation linalg.Matrix
 	Scale    float64
@@ -36,8 +43,18 @@ type Pose struct {
 // Identity returns the pose that moves nothing.
 func Identity(dim int) Pose { return Pose{linalg.Identity(dim), 1, make([]float64, dim)} }
 
+// Apply returns the image of each row.
+func (p Pose) Apply(points linalg.Matrix) linalg.Matrix {
+	moved := points.Mul(p.Rotation.T())
+	for i, v := range moved.Data {
+		moved.Data[i] = p.Scale*v + p.Shift[i%moved.Cols]
+	}
+	return moved
+}
+
 // Fit minimises Σ wₘ‖zₘ − pose(yₘ)‖², with unit scale unless scaled is set (Umeyama,
-// 1991). What the points leave open, such as the turn about a line, stays as in prior.
+// 1991). What the points leave open, such as the turn about a line, stays as in prior,
+// and the pose mirrors if prior does.
 func Fit(y, z linalg.Matrix, weights []float64, scaled bool, prior Pose) (Pose, error) {
 	d := y.Cols
 	yMean, zMean := weightedMean(y, weights), weightedMean(z, weights)
@@ -61,10 +78,15 @@ func Fit(y, z linalg.Matrix, weights []float64, scaled bool, prior Pose) (Pose, 
 			nudged.Data[i] = v/size + nudge*nudged.Data[i]
 		}
 	}
-	rotation, err := NearestRotation(nudged)
+	hand := linalg.Identity(d)
+	if prior.Rotation.Det() < 0 {
+		hand = Mirror(d)
+	}
+	rotation, err := NearestRotation(nudged.Mul(hand))
 	if err != nil {
 		return Pose{}, err
 	}
+	rotation = rotation.Mul(hand)
 	p, agreement := Pose{rotation, prior.Scale, zMean}, kernel.Dot(cross.Data, rotation.Data)
 	if scaled && agreement > 0 && spread > 0 {
 		p.Scale = agreement / spread

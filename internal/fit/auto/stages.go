@@ -1,0 +1,72 @@
+package auto
+
+import (
+	"context"
+
+	"github.com/acpd-go/acpd/internal/fit/contact"
+	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/global"
+	"github.com/acpd-go/acpd/internal/fit/sets"
+	"github.com/acpd-go/acpd/internal/fit/start"
+	"github.com/acpd-go/acpd/internal/fit/verdict"
+)
+
+// given returns the poses that need no search, the likeliest first.
+func (r *run) given(p sets.Pair) ([]start.Start, error) {
+	s := start.Centered(p)
+	if r.InPlace {
+		s = start.InPlace(p)
+	}
+	return s.OnLandmarks(p, r.Config.Config)
+}
+
+// enter measures a fit, so that it can compete with others.
+func (r *run) enter(p sets.Pair, f em.Fit, overruled int) verdict.Entry {
+	defer r.clock.Start("verdict")()
+	return verdict.Entry{Fit: f, Figures: verdict.Measure(p, f), Overruled: overruled}
+}
+
+func (r *run) global(ctx context.Context, p sets.Pair, from, given start.Start, j *em.Journal) (verdict.Entry, error) {
+	stop := r.clock.Start("global")
+	f, err := global.Fit(ctx, p, from, global.Config{Config: r.Config.Config.Config, Freedom: r.Freedom, Stiffness: r.Stiffness}, j)
+	if stop(); err != nil {
+		return verdict.Entry{}, err
+	}
+	return r.enter(p, f, from.Overrules(given)), nil
+}
+
+// search returns the distinct poses at which much of the sets meet, the best
+// first, and the stiff fits from those that may win.
+func (r *run) search(ctx context.Context, p sets.Pair, given []start.Start, j *em.Journal) (poses []start.Start, fits []verdict.Entry, err error) {
+	if !r.Search || !contact.Shaped(p) {
+		return given[len(given)-1:], nil, nil
+	}
+	stop := r.clock.Start("search")
+	poses, err = start.Search(ctx, p, given, r.Config.Config)
+	if stop(); err != nil {
+		return nil, nil, err
+	}
+	for _, s := range start.Contenders(poses) {
+		stop := r.clock.Start("stiff")
+		f, err := start.Stiff(ctx, p, s, r.Config.Config, j)
+		if stop(); err != nil {
+			return nil, nil, err
+		}
+		fits = append(fits, r.enter(p, f, s.Overrules(given[0])))
+	}
+	return poses, fits, nil
+}
+
+// settled reports whether no other fit could be closer.
+func (a answer) settled() bool { return a.Complete || a.AtFloor() }
+
+// easy reports whether a search could neither beat a fit nor find one as good.
+func (r *run) easy(p sets.Pair, e verdict.Entry) bool {
+	return answer{Entry: e}.settled() && (start.Pinned(p) || !start.MayBeSymmetric(p))
+}
+
+// promising reports whether a global fit from the best pose might beat the fits
+// so far, of which the first set out from the pose as given.
+func promising(best, given start.Start, fits []verdict.Entry) bool {
+	return !answer{Entry: verdict.Best(fits)}.settled() && (best.TurnedFrom(given) || len(fits) > 1 && fits[1].Beats(fits[0]))
+}

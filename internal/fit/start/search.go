@@ -1,0 +1,217 @@
+package start
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/acpd-go/acpd/internal/fit/contact"
+	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/refit"
+	"github.com/acpd-go/acpd/internal/fit/sets"
+	"github.com/acpd-go/acpd/internal/geom/vec"
+	"github.com/acpd-go/acpd/internal/num/parallel"
+)
+
+const (
+	votedPoses  = 12
+	finalists   = 3
+	trialDegree = 3
+	// Widths, in radii of the smaller set, at which poses are first and last compared.
+	blindWidth, roughWidth = 0.3, 0.07
+	samePose               = 0.25 // RMS distance, in those radii
+	// favour is how much better a pose must match than one that is nearer to
+	// what was given: in place, unturned, in the same units, unmirrored.
+	favour = 0.03
+)
+
+// An attempt is a pose on its way through the search.
+type attempt struct {
+	settler
+	seeded bool // it set out from a pose that was given, and is never dropped
+	merit  float64
+}
+
+// searcher holds what the attempts of one search share.
+type searcher struct {
+	scene
+	config Config
+	given  placement // the sets as they lie
+	marks  [][2]vec.V
+}
+
+func newSearcher(ctx context.Context, p sets.Pair, c Config) (*searcher, error) {
+	x, y, err := p.Surfaces(ctx, c.Threads)
+	if err != nil {
+		return nil, err
+	}
+	s := &searcher{scene: newScene(x, y), config: c, given: placementOf(InPlace(p).Pose)}
+	for i := range p.Fixed.Landmarks.Rows {
+		s.marks = append(s.marks, [2]vec.V{vec.Of(p.Fixed.Landmarks.Row(i)), vec.Of(p.Moving.Landmarks.Row(i))})
+	}
+	return s, nil
+}
+
+// Search returns a few distinct poses at which much of the sets meet, the best
+// first, and at least one. If the pair is [Pinned] it only refines the seeds. If
+// not, it tries the sets in place, and every turn and shift too. The pair must be
+// [contact.Shaped].
+func Search(ctx context.Context, p sets.Pair, seeds []Start, c Config) ([]Start, error) {
+	s, err := newSearcher(ctx, p, c)
+	if err != nil {
+		return nil, err
+	}
+	if s := InPlace(p); s.Trusted && p.Fixed.Landmarks.Rows == 0 {
+		seeds = []Start{s}
+	}
+	var tried []*attempt
+	for _, seed := range seeds {
+		f := placementOf(seed.Pose)
+		tried = append(tried, s.attempt(s.level(f.scale, 48, 300), f, true))
+	}
+	if !Pinned(p) {
+		more, err := s.propose(ctx)
+		if err != nil {
+			return nil, err
+		}
+		tried = append(tried, more...)
+	}
+
+	// Each round looks more closely at fewer.
+	for _, round := range []struct {
+		run  func(*attempt, *equations)
+		kept int
+	}{{s.glance, len(tried) / 4}, {s.approach, finalists}, {s.bend, finalists}} {
+		buffers := make([]equations, parallel.Workers(c.Threads, len(tried)))
+		if err := parallel.For(ctx, c.Threads, len(tried), func(worker, i int) { round.run(tried[i], &buffers[worker]) }); err != nil {
+			return nil, err
+		}
+		tried = s.best(tried, max(finalists, round.kept))
+	}
+	starts := make([]Start, len(tried))
+	for i, a := range tried {
+		starts[i] = Start{Pose: a.pose(p.Dim()), Trusted: true, Match: a.match, tried: a}
+	}
+	return starts, nil
+}
+
+// Contenders returns the first of the poses from [Search], and the second if it
+// matched nearly as well.
+func Contenders(poses []Start) []Start {
+	const nearly = 0.9
+	if len(poses) > 1 && poses[1].Match > nearly*poses[0].Match {
+		return poses[:2]
+	}
+	return poses[:1]
+}
+
+func (s *searcher) attempt(l *level, f placement, seeded bool) *attempt {
+	return &attempt{seeded: seeded, settler: settler{level: l, placement: f, stiffness: s.config.Stiffness, landmarks: s.marks, spread: usualBend}}
+}
+
+// scales returns the sizes at which to try the moving set: in the same units, and
+// as large as the fixed set.
+func (s *searcher) scales() []float64 {
+	if s.config.Freedom == refit.Rigid {
+		return []float64{1}
+	}
+	alike := s.x.radius / s.y.radius
+	if ratio := math.Abs(math.Log(alike / s.given.scale)); ratio < 0.1 || ratio > math.Log(20) {
+		return []float64{[]float64{s.given.scale, alike}[min(1, int(ratio))]}
+	}
+	return []float64{s.given.scale, alike}
+}
+
+// propose returns the poses that a blind search sets out from.
+func (s *searcher) propose(ctx context.Context) ([]*attempt, error) {
+	hands, scales := []vec.M{vec.Identity()}, s.scales()
+	if s.config.Mirror {
+		hands = append(hands, vec.M{X: vec.V{X: -1}, Y: vec.V{Y: 1}, Z: vec.V{Z: 1}})
+	}
+	lists := make([][]*attempt, len(hands)*len(scales))
+	err := parallel.For(ctx, s.config.Threads, len(lists), func(_, i int) {
+		scale, hand := scales[i%len(scales)], hands[i/len(scales)]
+		l, vote := s.level(scale, 48, 300), s.vote
+		if len(s.X.Points) < contact.Handful || len(s.Y.Points) < contact.Handful {
+			vote = s.triangles
+		}
+		for _, f := range vote(scale, hand) {
+			if len(lists[i]) < votedPoses && !slices.ContainsFunc(lists[i], func(a *attempt) bool { return s.same(&a.placement, &f) }) {
+				lists[i] = append(lists[i], s.attempt(l, f, false))
+			}
+		}
+		for _, f := range append(s.alignments(scale, hand), carrying(s.y.center, s.x.center, hand, scale)) {
+			lists[i] = append(lists[i], s.attempt(l, f, false))
+		}
+	})
+	return slices.Concat(lists...), err
+}
+
+func (s *searcher) same(f, g *placement) bool {
+	// Where the moving set is the larger, only the part that meets the fixed one matters.
+	points := s.Y.Points[:min(16, len(s.Y.Points))]
+	return f.mirrors() == g.mirrors() && f.apart(g, points) < samePose*f.scale*s.y.radius
+}
+
+// anneal makes steps as the width falls.
+func (a *attempt) anneal(from, to float64, steps int, e *equations) {
+	for i := range steps {
+		a.step(from*math.Pow(to/from, float64(i)/float64(steps-1)), e)
+	}
+}
+
+func (s *searcher) glance(a *attempt, e *equations) {
+	unit := s.unit(a.scale)
+	a.anneal(blindWidth*unit, 1.5*roughWidth*unit, 4, e)
+}
+
+func (s *searcher) approach(a *attempt, e *equations) {
+	unit := s.unit(a.scale)
+	a.level, a.links = a.asking(a.scale, 100), nil
+	a.anneal(1.5*roughWidth*unit, 0.7*roughWidth*unit, 4, e)
+}
+
+// bend tries a pose with as much of the model's freedom as is cheap.
+func (s *searcher) bend(a *attempt, e *equations) {
+	unit := s.unit(a.scale)
+	a.level, a.links = s.level(a.scale, 250, len(s.X.Points)+len(s.Y.Points)), nil
+	s.free(a, trialDegree)
+	a.anneal(1.5*roughWidth*unit, min(roughWidth*unit, max(3*s.Floor(a.scale), 0.01*unit)), 7, e)
+}
+
+// free lets an attempt bend up to a degree, or as far as the model allows.
+func (s *searcher) free(a *attempt, degree int) {
+	switch s.config.Freedom {
+	case refit.Similar:
+		a.scaled = true
+	case refit.Free:
+		a.scaled = math.Abs(math.Log(a.scale/s.given.scale)) > 1e-9 // it is a guess
+		a.placement = a.withDegree(s.X.Dim, em.FeasibleDegree(s.X.Dim, min(degree, s.config.MaxDegree), min(len(s.X.Points), len(s.Y.Points))/4))
+	}
+}
+
+// best returns so many distinct attempts, by their merit, and the seeded ones.
+func (s *searcher) best(tried []*attempt, n int) (kept []*attempt) {
+	for _, a := range tried {
+		a.merit = a.match
+		for _, departs := range []bool{
+			a.mirrors(), Start{Pose: a.pose(s.X.Dim)}.TurnedFrom(Start{Pose: s.given.pose(s.X.Dim)}),
+			math.Abs(math.Log(a.scale/s.given.scale)) > 0.1, !s.same(&a.placement, &s.given),
+		} {
+			if departs {
+				a.merit *= 1 - favour
+			}
+		}
+		if a.seeded {
+			a.merit *= 1 + favour
+		}
+	}
+	slices.SortStableFunc(tried, func(a, b *attempt) int { return cmp.Compare(b.merit, a.merit) })
+	for _, a := range tried {
+		if (len(kept) < n || a.seeded) && !slices.ContainsFunc(kept, func(k *attempt) bool { return s.same(&k.placement, &a.placement) }) {
+			kept = append(kept, a)
+		}
+	}
+	return kept
+}

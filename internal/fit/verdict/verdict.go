@@ -1,0 +1,93 @@
+package verdict
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/acpd-go/acpd/internal/fit/contact"
+	"github.com/acpd-go/acpd/internal/fit/sets"
+)
+
+// A Grade says how far a fit can be trusted.
+type Grade int
+
+// The grades, from the best.
+const (
+	Good Grade = iota
+	Doubtful
+	Poor
+)
+
+// Findings are all that a verdict rests on.
+type Findings struct {
+	Figures
+	Locked    bool    // the points have found their own copies
+	Ambiguous bool    // another pose fits as well
+	Handful   bool    // a set has too few points to show a shape, and no landmarks stand in
+	Folded    float64 // the share of the moving points at which the map folds
+}
+
+// Find returns the findings that one fit gives by itself.
+func Find(p sets.Pair, e Entry) Findings {
+	few := min(p.Fixed.Pool.Rows, p.Moving.Pool.Rows) < contact.Handful
+	return Findings{Figures: e.Figures, Locked: e.Locked, Handful: few && p.Fixed.Landmarks.Rows < p.Dim()}
+}
+
+// Untried says what the user might yet change.
+type Untried struct{ Auto, Bending, Patches, Search, Mirror, Landmarks bool }
+
+// Verdict grades the findings, and gives the reasons for any grade but Good.
+func (f Findings) Verdict(u Untried) (grade Grade, reasons []string) {
+	var faults []string
+	check := func(doubtful, poor bool, format string, values ...float64) {
+		if !doubtful {
+			return
+		}
+		if grade = max(grade, Doubtful); poor {
+			grade = Poor
+		}
+		faults = append(faults, fmt.Sprintf(format, values[0]))
+	}
+	if !f.Locked {
+		check(f.Agreement < 0.42, f.Agreement < 0.3, "the sets do not meet closely where they overlap (agreement %.2f)", f.Agreement)
+		check(f.Strain > 0.3, f.Strain > 0.45, "the moving set had to be stretched unevenly (strain %.2f)", f.Strain)
+	}
+	if faults != nil {
+		reasons = append(reasons, strings.Join(faults, ", and ")+". "+u.advice())
+	}
+	const pin = "Landmarks (-fixed-landmarks and -moving-landmarks) would settle it"
+	switch {
+	case f.Handful:
+		reasons = append(reasons, "a handful of points can be paired up in many ways. "+pin)
+	case f.Ambiguous && faults == nil:
+		reasons = append(reasons, "another pose fits as well, as when a shape is symmetric. "+pin+", or -features")
+	}
+	if reasons != nil {
+		grade = max(grade, Doubtful)
+	}
+	return grade, reasons
+}
+
+func (u Untried) advice() string {
+	var remedies []string
+	for _, r := range []struct {
+		untried bool
+		remedy  string
+	}{
+		{u.Auto, "-method auto"},
+		{u.Bending, "-model nonrigid if the shape has changed"},
+		{u.Patches, "-local on if limbs or parts have moved"},
+		{u.Search, "leaving out -normalize, so that the pose is searched for"},
+		{u.Mirror, "-mirror if one set is a mirror image"},
+		{u.Landmarks, "a few landmarks (-fixed-landmarks and -moving-landmarks)"},
+		{!u.Landmarks && !u.Auto, "more landmarks, each checked in both sets"},
+	} {
+		if r.untried {
+			remedies = append(remedies, r.remedy)
+		}
+	}
+	if last := len(remedies) - 1; last > 0 {
+		remedies[last] = "or " + remedies[last]
+	}
+	return "Check that the sets show the same thing, then try " + strings.Join(remedies, "; ")
+}

@@ -41,6 +41,8 @@ const (
 	VTP Format = "vtp"
 	LAS Format = "las"
 	NPY Format = "npy"
+
+	FCSV Format = "fcsv" // 3D Slicer's older list of landmarks
 )
 
 // codec reads and writes a format.
@@ -59,6 +61,7 @@ var codecs = []codec{
 	{XYZ, table.Read, table.Write, scan.MaxDim},
 	{PTS, table.Read, table.Write, scan.MaxDim},
 	{ASC, table.Read, table.Write, scan.MaxDim},
+	{FCSV, table.Read, table.Write, 3},
 	{PLY, ply.Read, ply.Write, 3},
 	{PCD, pcd.Read, pcd.Write, 3},
 	{OBJ, obj.Read, obj.Write, 3},

@@ -99,11 +99,11 @@ func TestHeadersAndOtherColumnsAsWritten(t *testing.T) {
 		{pointio.CSV, pointio.CSV, "n;x;y;w\na,b;1,5;2;-0,25\n", "", "n,x,y,w\n\"a,b\",11.5,12,-0.25\n", nil},
 		{pointio.CSV, pointio.TSV, "9,1,2\n", "2,3", "column1\tx\ty\n9\t11\t12\n", nil},
 		{pointio.CSV, pointio.CSV, "x,e,n\n9,1,2\n", "e,n", "original_x,x,y\n9,11,12\n", []string{`"e" to "x"`}},
-		{pointio.CSV, pointio.CSV, "# one\n1,2\n7,\n", "", "11,12\n7,NaN\n", []string{"1 line of titles and comments"}},
+		{pointio.CSV, pointio.CSV, "# one\n1,2\n7,\n", "", "# one\n11,12\n7,NaN\n", nil},
 		{pointio.XYZ, pointio.XYZ, "1 2 3 200 100 0\n", "", "11 12 13 200 100 0\n", nil},
 		{pointio.XYZ, pointio.CSV, "1 2 3 200 100 0\n", "", "x,y,z,red,green,blue\n11,12,13,200,100,0\n", nil},
 		{pointio.PTS, pointio.PTS, "1\n1 2 3 -9 2 1 0\n", "", "1\n11 12 13 -9 2 1 0\n", nil},
-		{pointio.ASC, pointio.ASC, "//X Y Z Scalar\n1\n1 2 3 4\n", "", "1\n//X Y Z Scalar\n11 12 13 4\n", nil},
+		{pointio.ASC, pointio.ASC, "//X Y Z Scalar\n1\n1 2 3 4\n", "", "//X Y Z Scalar\n1\n11 12 13 4\n", nil},
 		{pointio.CSV, pointio.XYZ, "a b,1,2,3\n,4,5,6\n", "", "# column1 x y z\n\"a b\" 11 12 13\n\"\" 14 15 16\n", nil},
 	} {
 		cloud, err := tryRead(c.from, c.file, c.columns)

@@ -75,11 +75,11 @@ func (p *Plan) LoseFaces(from *Cargo) {
 
 // LoseRest counts the columns that a writer has not claimed as lost.
 func (p *Plan) LoseRest(from *Cargo) {
-	p.loseColumns("the points' ", from.Points)
-	p.loseColumns("the faces' ", from.Faces)
+	p.LoseColumns("the points' ", from.Points)
+	p.LoseColumns("the faces' ", from.Faces)
 }
 
-func (p *Plan) loseColumns(whose string, columns []*model.Column) {
+func (p *Plan) LoseColumns(whose string, columns []*model.Column) {
 	for _, col := range columns {
 		what := phrase.Excerpt(col.Name)
 		switch {

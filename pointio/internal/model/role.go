@@ -22,6 +22,7 @@ const (
 	Alpha
 	TextureU
 	TextureV
+	Status        // says which landmarks are placed, as their coordinates do too
 	Padding       // bytes that only align the others
 	PackedColour  // PCD's four bytes in one value
 	Corners       // a face's points

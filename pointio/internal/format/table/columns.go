@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/acpd-go/acpd/pointio/internal/model"
-	"github.com/acpd-go/acpd/pointio/internal/number"
 	"github.com/acpd-go/acpd/pointio/internal/phrase"
 	"github.com/acpd-go/acpd/pointio/internal/scan"
 )
@@ -81,7 +80,7 @@ func (t *tableShape) chosen(c choice) (axes []int, err error) {
 			return nil, err
 		case slices.Contains(axes, j):
 			return nil, t.refuse("%s is given twice", t.title(j))
-		case t.columns[j].numbers == 0 && t.columns[j].words > t.columns[j].numberLike:
+		case t.columns[j].isText():
 			return nil, t.refuse("%s is not numeric", t.title(j))
 		}
 		axes = append(axes, j)
@@ -126,8 +125,8 @@ func (t *tableShape) matching(tests ...func(name string) bool) (found []int) {
 	return found
 }
 
-// namedAxes returns the columns named x, y and z, or x and y, or x.
-func (t *tableShape) namedAxes() (axes []int, err error) {
+// letteredAxes returns the columns named x, y and z, or x and y, or x.
+func (t *tableShape) letteredAxes() (axes []int, err error) {
 	for axis := range 3 {
 		found := t.matching(
 			func(name string) bool { return strings.EqualFold(name, model.AxisName(axis, 3)) },
@@ -150,30 +149,40 @@ func (t *tableShape) evident(format string) ([]int, error) {
 	if axes, err := t.namedAxes(); len(axes) > 0 || err != nil {
 		return axes, err
 	}
-	numeric := numericColumns(t.columns)
+	numeric := slices.DeleteFunc(numericColumns(t.columns), t.isIndex)
 	switch {
-	case len(numeric) == 0:
+	case len(numericColumns(t.columns)) == 0:
 		return nil, t.refuse("none is numeric")
+	case len(numeric) == 0:
+		return nil, t.refuse("only an index is numeric")
 	case len(numeric) > 3 && !leadsWithCoords(format):
 		return nil, t.refuse("%d are numeric, and they are not named x, y and z", len(numeric))
 	}
 	return numeric[:min(3, len(numeric))], nil
 }
 
-// speaksForItself reports whether the header, written as it is, leads to some
-// columns without a choice.
-func (t *tableShape) speaksForItself(axes []int) bool {
-	isNumber := func(name string) bool { return number.KindOf([]byte(name)) == number.NumberCell }
-	// Only the name x marks a row with a number as the header, or outweighs the
-	// numbers that blanks would find in the labels beside a lone coordinate.
-	weak := slices.ContainsFunc(t.names, isNumber) || len(axes) == 1 && len(t.columns) > 1
-	if named, _ := t.namedAxes(); weak && named == nil {
-		return false
+// choose returns the coordinates, and whether the choice settled them. One that
+// was made for another file gives way to this one's header, or if it does not fit.
+func (t *tableShape) choose(wanted choice, format string, companion bool) (axes []int, obeyed bool, err error) {
+	own, ownErr := t.evident(format)
+	if wanted == nil {
+		return own, false, ownErr
 	}
-	found, _ := t.evident(csv)
-	return t.names != nil && slices.Equal(found, axes) && !slices.ContainsFunc(axes, func(j int) bool {
-		return number.KindOf([]byte(t.names[j])) != number.WordCell || number.StartsLikeNumber([]byte(t.names[j]))
-	})
+	axes, err = t.chosen(wanted)
+	if !companion || ownErr != nil {
+		return axes, true, err
+	}
+	if err != nil {
+		return own, false, nil
+	}
+	named, _ := t.namedAxes()
+	// Two of x, y and z are the same view of both files.
+	isView := len(axes) < len(named) && !slices.ContainsFunc(axes, func(j int) bool { return !slices.Contains(named, j) })
+	if wanted.firstName() != "" || wanted.isAll() || len(named) < len(axes) || isView || slices.Equal(named, axes) {
+		return axes, true, nil
+	}
+	t.doubts = append(t.doubts, "went by its header, not by columns "+strings.Join(wanted, ",")+", which were chosen for the sets")
+	return named, true, nil
 }
 
 // refuse shows the columns and a choice that would work.
@@ -186,30 +195,18 @@ func (t *tableShape) refuse(format string, args ...any) error {
 	if len(t.columns) > shown {
 		fmt.Fprintf(&list, "\n  and %d more", len(t.columns)-shown)
 	}
-	numeric := numericColumns(t.columns)
-	if len(numeric) > 3 && t.looksLikeID(numeric[0]) {
-		numeric = numeric[1:]
-	}
 	var example []string
-	for _, j := range numeric[:min(3, len(numeric))] {
+	for _, j := range t.plausibleAxes() {
 		example = append(example, strconv.Itoa(j+1))
 	}
-	if example != nil {
-		fmt.Fprintf(&list, "\nchoose them with -columns, for example -columns %s", strings.Join(example, ","))
+	if len(numericColumns(t.columns)) > 0 {
+		list.WriteString("\nchoose them with -columns")
 	}
-	if len(numericColumns(t.columns)) == len(t.columns) && 3 < len(t.columns) && len(t.columns) <= scan.MaxDim {
+	if example != nil {
+		fmt.Fprintf(&list, ", for example -columns %s", strings.Join(example, ","))
+	}
+	if len(numericColumns(t.columns)) == len(t.columns) && 3 < len(t.columns) && len(t.columns) <= scan.MaxDim && !t.looksLikeID(0) && !t.columns[0].rises() {
 		fmt.Fprintf(&list, ", or -columns all for %d dimensions", len(t.columns))
 	}
 	return fmt.Errorf("%w: %s%s", ErrColumns, fmt.Sprintf(format, args...), list.String())
-}
-
-var idWords = strings.Fields("id index idx no nr num number row label class name point group")
-
-func (t *tableShape) looksLikeID(column int) bool {
-	if t.names == nil {
-		example := t.columns[column].example
-		return (example == "0" || example == "1") && !isCount([][]byte{[]byte(t.columns[len(t.columns)-1].example)})
-	}
-	parts := model.NameWords(t.names[column])
-	return len(parts) == 0 || slices.Contains(idWords, parts[len(parts)-1])
 }

@@ -137,7 +137,7 @@ func areUnitVectors(parts []*model.Column) (sure bool) {
 // three were found and another column might be one.
 func (t *tableReader) doubtGuess() {
 	for axis, j := range t.axes {
-		if t.names != nil && t.names[j] != "" && model.AxisOf(t.names[j]) < 0 && t.looksLikeID(j) && !t.onlyCounts(axis) {
+		if t.names != nil && t.names[j] != "" && model.AxisOf(t.names[j]) < 0 && (t.looksLikeID(j) || t.endsWithAny(j, measureWords)) && !t.onlyCounts(axis) {
 			t.Warnf("%s is taken as a coordinate; pass -columns to choose others", t.title(j))
 		}
 	}
@@ -147,7 +147,7 @@ func (t *tableReader) doubtGuess() {
 	for i, j := range t.extras {
 		p, col := t.columns[j], t.texts[i]
 		unfilled := p.numbers+p.words == 0 && col.Kind == model.Chars && (t.names == nil && j > t.axes[0] || model.AsNumbers(col) != nil)
-		if col.Role == model.Other && (t.names == nil || !t.looksLikeID(j)) && (p.numbers > 0 || 2*p.numberLike > p.words || unfilled) {
+		if col.Role == model.Other && !t.looksLikeID(j) && !t.endsWithAny(j, measureWords) && (p.numbers > 0 || 2*p.numberLike > p.words || unfilled) {
 			t.Warnf("read as %dD, without %s; pass -columns if that is a coordinate too", t.cloud.Dim, t.title(j))
 			return
 		}

@@ -130,7 +130,7 @@ func (p *preamble) namesAxes(names []string, r *sampleRow) bool {
 	if p.wanted != "" && slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, p.wanted) }) {
 		return true
 	}
-	if has(0) && has(1) {
+	if axes, _ := conventionalAxes(names); axes != nil || has(0) && has(1) {
 		return true
 	}
 	return !r.comment && len(names) >= len(p.columns) && slices.ContainsFunc(p.numeric, func(j int) bool { return model.AxisOf(names[j]) == 0 })

@@ -2,11 +2,12 @@ package table
 
 // The extensions that have customs of their own.
 const (
-	csv = "csv"
-	tsv = "tsv"
-	xyz = "xyz"
-	pts = "pts"
-	asc = "asc"
+	csv  = "csv"
+	tsv  = "tsv"
+	xyz  = "xyz"
+	pts  = "pts"
+	asc  = "asc"
+	fcsv = "fcsv"
 )
 
 // leadsWithCoords reports whether a table of this format starts with x, y and z by custom.
@@ -16,7 +17,7 @@ func leadsWithCoords(f string) bool {
 
 func separatorOf(f string) separator {
 	switch f {
-	case csv:
+	case csv, fcsv:
 		return ','
 	case tsv:
 		return '\t'

@@ -22,16 +22,30 @@ const (
 
 // tableLayout is what a table keeps in order to be written as one.
 type tableLayout struct {
-	header  bool
-	marker  string // the comment mark before the header
-	counted bool   // a line gave the number of points
-	evident bool   // the coordinates are found without a choice, whatever the extension
-	notes   int    // titles and comments, which are not kept
+	sep        separator
+	header     bool
+	marker     string // the comment mark before the header
+	namesFrame bool   // the header is l, p, s or r, a, s
+	slicer     slicerVersion
+	top        []note            // the lines above the points
+	comments   []note            // those among them, in order
+	unplaced   map[int][]float64 // the numbers in the rows that a column marks as missing
+}
+
+// notes counts the titles and comments.
+func (l *tableLayout) notes() int {
+	n := len(l.comments)
+	for _, line := range l.top {
+		if line.kind != headerNote && line.kind != countNote && !(l.slicer != noSlicer && isSlicerLine(line)) {
+			n++
+		}
+	}
+	return n
 }
 
 // Share names the notes, which only a table keeps.
 func (l *tableLayout) Share(*model.Contents) ([]*model.Column, []string) {
-	if l.notes > 0 {
+	if l.notes() > 0 {
 		return nil, []string{"the titles and comments"}
 	}
 	return nil, nil
@@ -52,6 +66,9 @@ func Read(s *scan.Source, c *model.Contents) error {
 	if err != nil {
 		return err
 	}
+	if c.Format == fcsv {
+		wanted = nil
+	}
 	if err := s.BeginText(); err != nil {
 		return err
 	}
@@ -63,21 +80,11 @@ func Read(s *scan.Source, c *model.Contents) error {
 		}
 	}
 	start, foreign := scan.AsUTF8(start[:bytes.LastIndexByte(start, '\n')+1])
-	shape, err := findShape(start, wanted.firstName())
+	shape, err := findShape(start, wanted.firstName(), c.Format)
 	if err != nil {
 		return err
 	}
-	axes, err := shape.evident(c.Format)
-	if named, _ := shape.namedAxes(); s.Companion && named != nil && wanted.firstName() == "" && !wanted.isAll() {
-		wanted = nil
-	}
-	if wanted != nil {
-		if chosen, unfit := shape.chosen(wanted); unfit == nil || !s.Companion || err != nil {
-			axes, err = chosen, unfit
-		} else {
-			wanted = nil
-		}
-	}
+	axes, obeyed, err := shape.choose(wanted, c.Format, s.Companion)
 	if err != nil {
 		return err
 	}
@@ -91,19 +98,32 @@ func Read(s *scan.Source, c *model.Contents) error {
 	if err := t.readRows(); err != nil {
 		return err
 	}
+	t.dropFooter()
+	if t.rows() == 0 {
+		return scan.ErrNoPoints
+	}
 	if err := t.checkFindings(); err != nil {
 		return err
 	}
-	c.Layout = &tableLayout{
-		header: shape.names != nil, marker: shape.marker, counted: shape.count != "", notes: shape.notes + t.comments,
-		evident: shape.speaksForItself(axes) && t.hashRows == 0, // the shape may not have seen those rows
-	}
+	layout := t.newLayout()
+	c.Layout = layout
+	t.dropSize(layout)
+	t.hideUnplaced(layout)
 	t.interpretExtras()
-	if wanted == nil {
+	if !obeyed {
 		t.doubtGuess()
 	}
 	t.doubtRows()
-	return nil
+	return t.findFrame(layout)
+}
+
+func (t *tableReader) newLayout() *tableLayout {
+	l := &tableLayout{sep: t.sep, header: t.names != nil, marker: t.marker, slicer: t.slicer, top: t.top, comments: t.comments}
+	// A header that is added belongs below the first comments.
+	for !l.header && len(l.comments) > 0 && l.comments[0].row == 0 && l.comments[0].kind == commentNote {
+		l.top, l.comments = append(l.top, l.comments[0]), l.comments[1:]
+	}
+	return l
 }
 
 func (t *tableReader) addColumns() {
@@ -185,6 +205,13 @@ func (t *tableReader) merge(b *rowBlock, offset int64) {
 	if offset < windowSize {
 		expected = min(expected, expected*windowSize/float64(max(t.Size, 1))) // one block is a poor guide to a long file
 	}
+	for _, n := range b.comments {
+		n.row += t.rows()
+		t.comments = append(t.comments, n)
+	}
+	for _, row := range b.empty {
+		t.empty = append(t.empty, t.rows()+row)
+	}
 	c.Coords = append(scan.RoomFor(c.Coords, len(b.coords), expected), b.coords...)
 	for i, col := range t.texts {
 		for _, end := range b.texts[i].Ends {
@@ -192,7 +219,6 @@ func (t *tableReader) merge(b *rowBlock, offset int64) {
 		}
 		col.Data = append(col.Data, b.texts[i].Data...)
 	}
-	t.comments += b.comments
 	t.hashRows += b.hashRows
 	t.promised += b.promised
 	t.pointLine = cmp.Or(t.pointLine, b.pointLine)

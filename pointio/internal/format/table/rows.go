@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -44,7 +45,8 @@ func newRowRules(t *tableShape, axes []int) *rowRules {
 
 // findings is what rows show beyond their values. A line of 0 means none.
 type findings struct {
-	comments     int
+	comments     []note
+	empty        []int   // the rows of empty cells
 	hashRows     int     // rows that look like comments
 	promised     float64 // the sum of the counts between rows
 	pointLine    int     // the first coordinate with a decimal point
@@ -120,18 +122,21 @@ func (b *rowBlock) parseBareRow(text []byte) (at int) {
 func (b *rowBlock) parseRecord(record []byte, hasRemarks bool) error {
 	comment := commentMark(record) != ""
 	if comment && !(b.hashLabels && mayBeLabel(record)) {
-		b.comments++
+		b.keep(commentNote, record)
 		return nil
 	}
 	cells := b.cells
-	if hasRemarks {
+	if hasRemarks && !comment {
 		var cut bool
 		if cells, cut = b.sep.cutRemark(record, cells); cut {
-			b.comments++
+			b.keep(remarkNote, record[bytes.IndexByte(record, '#'):])
 		}
 	}
 	used := filled(cells)
 	if len(used) == 0 {
+		if len(cells) >= max(2, len(b.columns)-maxAbsent) || len(b.columns) == 1 && bytes.IndexByte(record, '"') >= 0 {
+			b.addEmptyRow()
+		}
 		return nil
 	}
 	before := len(b.coords)
@@ -145,7 +150,7 @@ func (b *rowBlock) parseRecord(record []byte, hasRemarks bool) error {
 	b.coords = b.coords[:before]
 	switch {
 	case comment:
-		b.comments++
+		b.keep(commentNote, record)
 	case b.count != "" && isCount(used): // the start of another scan
 		n, _ := strconv.ParseFloat(string(used[0]), 64)
 		b.promised += n
@@ -154,6 +159,21 @@ func (b *rowBlock) parseRecord(record []byte, hasRemarks bool) error {
 		return err
 	}
 	return nil
+}
+
+func (b *rowBlock) keep(kind noteKind, text []byte) {
+	b.comments = append(b.comments, newNote(kind, text, len(b.coords)/len(b.axes)))
+}
+
+// addEmptyRow keeps the place of a missing point, so that later rows still pair up.
+func (b *rowBlock) addEmptyRow() {
+	b.empty = append(b.empty, len(b.coords)/len(b.axes))
+	for range b.axes {
+		b.coords = append(b.coords, math.NaN())
+	}
+	for i := range b.texts {
+		b.texts[i].EndRow()
+	}
 }
 
 func (b *rowBlock) repeatsHeader(cells [][]byte) bool {

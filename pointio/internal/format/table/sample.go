@@ -2,7 +2,9 @@ package table
 
 import (
 	"bytes"
+	"math"
 	"slices"
+	"strconv"
 
 	"github.com/acpd-go/acpd/pointio/internal/model"
 	"github.com/acpd-go/acpd/pointio/internal/number"
@@ -13,13 +15,14 @@ const sampleRows = 500
 
 // sampleRow is a record that is not empty, from the start of a table.
 type sampleRow struct {
-	line    int // from 1
-	text    []byte
-	cells   [][]byte // without the empty ones at the end
-	kinds   []number.CellKind
-	width   int // with them
-	numbers int
-	comment bool
+	line      int // from 1
+	text      []byte
+	cells     [][]byte // without the empty ones at the end
+	kinds     []number.CellKind
+	width     int // with them
+	numbers   int
+	comment   bool
+	givesSize bool // it is the number of points and their dimension
 }
 
 func (r *sampleRow) kind(column int) number.CellKind {
@@ -31,8 +34,10 @@ func (r *sampleRow) kind(column int) number.CellKind {
 
 func (r *sampleRow) hasDigits() bool { return !r.comment && bytes.ContainsAny(r.text, "0123456789") }
 
-// isCount reports whether the row is one whole number.
-func (r *sampleRow) isCount() bool { return !r.comment && r.width == 1 && isCount(r.cells) }
+// isCount reports whether the row gives the number of points.
+func (r *sampleRow) isCount() bool {
+	return r.givesSize || !r.comment && r.width == 1 && isCount(r.cells)
+}
 
 func isCount(cells [][]byte) bool {
 	return len(cells) == 1 && number.LeadingDigits(cells[0]) == len(cells[0])
@@ -134,9 +139,27 @@ type profile struct {
 	numbers, words int
 	numberLike     int    // the words that may be numbers, badly written
 	example        string // its first value
+	fractions      int    // the numbers that are not whole
+	falls          bool   // some number is no greater than the one before
+	last           float64
 }
 
 func (p profile) numeric() bool { return p.numbers > 0 && p.numbers >= p.words }
+
+func (p profile) isText() bool { return p.numbers == 0 && p.words > p.numberLike }
+
+// rises reports whether the column is whole numbers in ascending order.
+func (p profile) rises() bool { return p.numbers > 1 && p.fractions == 0 && !p.falls }
+
+// markSize finds a first row such as "100 3" above rows of that width.
+func markSize(rows []sampleRow) {
+	i := slices.IndexFunc(rows, func(r sampleRow) bool { return !r.comment && r.numbers > 0 })
+	if i < 0 || len(rows[i].cells) != 2 || !isCount(rows[i].cells[:1]) {
+		return
+	}
+	width := usualWidth(rows[i+1:])
+	rows[i].givesSize = width > 2 && string(rows[i].cells[1]) == strconv.Itoa(width)
+}
 
 func profileColumns(rows []sampleRow, width int, include func(*sampleRow) bool) []profile {
 	profiles := make([]profile, width)
@@ -152,7 +175,12 @@ func profileColumns(rows []sampleRow, width int, include func(*sampleRow) bool) 
 			}
 			switch r.kinds[j] {
 			case number.NumberCell:
-				p.numbers++
+				v, _, _ := number.ReadCell(cell)
+				if v != math.Trunc(v) && !math.IsNaN(v) {
+					p.fractions++
+				}
+				p.falls = p.falls || p.numbers > 0 && !(v > p.last)
+				p.numbers, p.last = p.numbers+1, v
 			case number.WordCell:
 				if p.words++; number.StartsLikeNumber(cell) && !isDateOrTime(cell) {
 					p.numberLike++

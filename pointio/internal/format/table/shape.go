@@ -13,14 +13,16 @@ import (
 
 // tableShape is how a table is laid out, as far as its first rows show.
 type tableShape struct {
-	sep      separator
-	names    []string // nil if there is no header
-	marker   string   // the comment mark before the header
-	columns  []profile
-	preamble int    // the lines before the first row
-	notes    int    // the titles and comments among them
-	count    string // the number of points that one of them gives
-	doubts   []string
+	sep         separator
+	names       []string // nil if there is no header
+	marker      string   // the comment mark before the header
+	columns     []profile
+	preamble    int    // the lines before the first row
+	top         []note // those that are kept
+	slicer      slicerVersion
+	startsWhole bool   // the first row is spelled without decimals
+	count       string // the number of points that one of those lines gives
+	doubts      []string
 
 	// For choosing among separators.
 	yield  int
@@ -31,7 +33,10 @@ type tableShape struct {
 
 // findShape tries each separator on the start of a table. A header is known by
 // the names x and y, or by the name wanted.
-func findShape(text []byte, wanted string) (*tableShape, error) {
+func findShape(text []byte, wanted, format string) (*tableShape, error) {
+	if t := slicerShape(text, format); t != nil {
+		return t, nil
+	}
 	var best *tableShape
 	for _, sep := range separators {
 		if sep == ',' || sep == blanks || bytes.IndexByte(text, byte(sep)) >= 0 {
@@ -65,6 +70,7 @@ func shapeWith(sep separator, text []byte, wanted string) *tableShape {
 		t.flaw, t.yield = fmt.Errorf("line %d: %w", rows[i].line, scan.ErrTooWide), scan.MaxColumns
 		return t
 	}
+	markSize(rows)
 	voters := withoutHeader(rows)
 	width := usualWidth(voters)
 	if width == 0 {
@@ -74,17 +80,23 @@ func shapeWith(sep separator, text []byte, wanted string) *tableShape {
 	t.columns = profileColumns(voters, width, func(r *sampleRow) bool { return r.numbers > 0 && len(r.cells) == width })
 	top := preamble{tableShape: t, rows: rows, numeric: numericColumns(t.columns), wanted: wanted}
 	header, first := top.divide()
-	for _, r := range rows[:first] {
-		switch {
-		case r.isCount() && t.count == "":
-			t.count = string(r.cells[0])
-		case r.line != header && !bytes.HasPrefix(r.text, []byte("sep=")):
-			t.notes++
-		}
+	t.keepTop(rows[:first], header)
+	if header > 0 && rows[first-1].line == header && sep != blanks {
+		t.doubtGap(text, header, rows[first].line)
 	}
 	t.preamble = rows[first].line - 1
 	t.measure(rows[first:])
 	return t
+}
+
+// doubtGap warns of a row of empty cells between the header and the first point.
+func (t *tableShape) doubtGap(text []byte, header, first int) {
+	for _, line := range bytes.SplitN(text, []byte{'\n'}, first)[header : first-1] {
+		if len(line) > 0 && len(bytes.Trim(line, string(t.sep))) == 0 {
+			t.doubts = append(t.doubts, fmt.Sprintf("skipped the empty cells above line %d; write NaN in them if they stand for a missing point", first))
+			return
+		}
+	}
 }
 
 func unclosedQuote(line int) error {
@@ -127,7 +139,8 @@ func (t *tableShape) measure(rows []sampleRow) {
 	}
 	t.columns = profileColumns(rows, width, func(*sampleRow) bool { return true })
 	first := &rows[0]
-	if t.names == nil && len(first.cells) >= 3 && isPandasHeader(first.cells) && len(rows) > 1 && bytes.ContainsRune(rows[1].text, '.') {
+	t.startsWhole = !slices.ContainsFunc(first.cells, func(cell []byte) bool { return !isCount([][]byte{cell}) })
+	if t.names == nil && isPandasHeader(first.cells) && len(rows) > 1 && bytes.ContainsRune(rows[1].text, '.') {
 		t.doubts = append(t.doubts, fmt.Sprintf("line %d: took %s for a point; delete it if it only numbers the columns", first.line, phrase.Excerpt(bytes.TrimSpace(first.text))))
 	}
 }

@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"slices"
+	"strings"
 
 	"github.com/acpd-go/acpd/pointio/internal/number"
 	"github.com/acpd-go/acpd/pointio/internal/scan"
@@ -164,4 +165,34 @@ func (sep separator) wholeRecords(text []byte, target int) int {
 		cells, n = sep.split(text[at:], cells[:0])
 	}
 	return at
+}
+
+// isFormula reports whether a spreadsheet would evaluate a cell of text.
+func isFormula(cell []byte) bool {
+	cell = bytes.TrimSpace(cell)
+	return len(cell) > 1 && strings.IndexByte("=+-@", cell[0]) >= 0 && number.KindOf(cell) != number.NumberCell
+}
+
+// appendCell appends text so that it is read back as one cell.
+func (sep separator) appendCell(out, cell []byte, isName bool) []byte {
+	if bytes.IndexByte(cell, 0) >= 0 { // it would make the file look binary
+		cell = bytes.ReplaceAll(cell, []byte{0}, []byte("\uFFFD"))
+	}
+	quote := sep == blanks
+	if len(cell) > 0 {
+		quote = bytes.ContainsAny(cell, "\",;|#\t\n") || commentMark(cell) != "" || cell[0] == ' ' || cell[len(cell)-1] == ' ' ||
+			sep == blanks && (bytes.IndexByte(cell, ' ') >= 0 || isName && bytes.IndexAny(cell, "([") == 0)
+	}
+	if quote {
+		out = append(out, '"')
+	}
+	if !quote {
+		return append(out, cell...)
+	}
+	for _, b := range cell {
+		if out = append(out, b); b == '"' {
+			out = append(out, '"')
+		}
+	}
+	return append(out, '"')
 }

@@ -7,13 +7,16 @@ import (
 
 	"github.com/acpd-go/acpd/pointio/internal/emit"
 	"github.com/acpd-go/acpd/pointio/internal/format/las"
+	"github.com/acpd-go/acpd/pointio/internal/format/mrk"
 	"github.com/acpd-go/acpd/pointio/internal/format/npy"
 	"github.com/acpd-go/acpd/pointio/internal/format/obj"
 	"github.com/acpd-go/acpd/pointio/internal/format/off"
 	"github.com/acpd-go/acpd/pointio/internal/format/pcd"
 	"github.com/acpd-go/acpd/pointio/internal/format/ply"
+	"github.com/acpd-go/acpd/pointio/internal/format/pp"
 	"github.com/acpd-go/acpd/pointio/internal/format/stl"
 	"github.com/acpd-go/acpd/pointio/internal/format/table"
+	"github.com/acpd-go/acpd/pointio/internal/format/tps"
 	"github.com/acpd-go/acpd/pointio/internal/format/vtk"
 	"github.com/acpd-go/acpd/pointio/internal/format/vtp"
 	"github.com/acpd-go/acpd/pointio/internal/model"
@@ -42,7 +45,10 @@ const (
 	LAS Format = "las"
 	NPY Format = "npy"
 
-	FCSV Format = "fcsv" // 3D Slicer's older list of landmarks
+	MRK  Format = "mrk.json" // 3D Slicer's markups
+	FCSV Format = "fcsv"     // 3D Slicer's older list of landmarks
+	PP   Format = "pp"       // MeshLab's picked points
+	TPS  Format = "tps"      // tpsDig's landmarks and curves
 )
 
 // codec reads and writes a format.
@@ -61,7 +67,6 @@ var codecs = []codec{
 	{XYZ, table.Read, table.Write, scan.MaxDim},
 	{PTS, table.Read, table.Write, scan.MaxDim},
 	{ASC, table.Read, table.Write, scan.MaxDim},
-	{FCSV, table.Read, table.Write, 3},
 	{PLY, ply.Read, ply.Write, 3},
 	{PCD, pcd.Read, pcd.Write, 3},
 	{OBJ, obj.Read, obj.Write, 3},
@@ -71,6 +76,10 @@ var codecs = []codec{
 	{VTP, vtp.Read, vtp.Write, 3},
 	{LAS, las.Read, las.Write, 3},
 	{NPY, npy.Read, npy.Write, scan.MaxDim},
+	{MRK, mrk.Read, mrk.Write, 3},
+	{FCSV, table.Read, table.Write, 3},
+	{PP, pp.Read, pp.Write, 3},
+	{TPS, tps.Read, tps.Write, 3},
 }
 
 // detours says what to do about kindred formats that are neither read nor written.

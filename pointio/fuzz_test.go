@@ -9,6 +9,8 @@ import (
 	"github.com/acpd-go/acpd/pointio"
 )
 
+var fuzzTargets = slices.Concat(allFormats, landmarkFormats)
+
 // checkAnyFile checks that a file is either refused by name, or can be moved
 // and then written in any format and read again.
 func checkAnyFile(t *testing.T, format pointio.Format, file, columns string, target uint8) {
@@ -24,26 +26,44 @@ func checkAnyFile(t *testing.T, format pointio.Format, file, columns string, tar
 		return
 	}
 	moveLinearly(t, cloud, []float64{0.5, 0, 0.25, 1, 0, 0, 0, 1, 0}[:d*d]...)
-	for _, to := range []pointio.Format{format, allFormats[int(target)%len(allFormats)]} {
+	for _, to := range []pointio.Format{format, fuzzTargets[int(target)%len(fuzzTargets)]} {
 		if _, err := cloud.Check(to); err != nil && to == pointio.STL && format != to {
 			continue
 		}
-		written, _ := write(t, cloud, to)
+		written, warnings := write(t, cloud, to)
+		if strings.Contains(strings.Join(warnings, "\n"), "TPS takes for a missing point") {
+			continue
+		}
 		if !slices.ContainsFunc(cloud.Coords(), func(v float64) bool { return !math.IsNaN(v) }) && slices.Contains(tableFormats, to) {
 			continue // with no coordinate at all, a header that holds a number passes for a row
 		}
 		again := read(t, to, written)
-		if to == pointio.STL || again.Dim() > d && (to == pointio.OBJ || to == pointio.OFF) {
+		if to == pointio.STL || again.Dim() > d && (to == pointio.OBJ || to == pointio.OFF || slices.Contains(landmarkFormats, to)) {
 			continue // its points are merged or padded
 		}
 		same := func(got, want float64) bool {
 			single := (to == pointio.PLY || to == pointio.PCD) && got == float64(float32(want))
 			return got == want || single || math.IsNaN(got) && math.IsNaN(want)
 		}
-		if again.Dim() != d || !slices.EqualFunc(again.Coords(), cloud.Coords(), same) {
+		got, want := again.Coords(), cloud.Coords()
+		if slices.Contains(landmarkFormats, to) {
+			got, want = wholePoints(got, again.Dim()), wholePoints(want, d)
+		}
+		if again.Dim() != d || !slices.EqualFunc(got, want, same) {
 			t.Fatalf("as %s, %q reads as %v in %dD, want %v in %dD", to, written, again.Coords(), again.Dim(), cloud.Coords(), d)
 		}
 	}
+}
+
+// wholePoints returns coords with only NaN in each point that is not finite.
+func wholePoints(coords []float64, d int) []float64 {
+	whole := slices.Clone(coords)
+	for i, v := range coords {
+		for k := 0; k < d && math.IsNaN(v-v); k++ {
+			whole[i-i%d+k] = math.NaN()
+		}
+	}
+	return whole
 }
 
 func fuzzFormat(f *testing.F, format pointio.Format, more ...string) {
@@ -55,8 +75,13 @@ func fuzzFormat(f *testing.F, format pointio.Format, more ...string) {
 	f.Fuzz(func(t *testing.T, file string, target uint8) { checkAnyFile(t, format, file, "", target) })
 }
 
-func FuzzPLY(f *testing.F) { fuzzFormat(f, pointio.PLY, smallPLY) }
-func FuzzOBJ(f *testing.F) { fuzzFormat(f, pointio.OBJ) }
+func FuzzPLY(f *testing.F)  { fuzzFormat(f, pointio.PLY, smallPLY) }
+func FuzzOBJ(f *testing.F)  { fuzzFormat(f, pointio.OBJ) }
+func FuzzMRK(f *testing.F)  { fuzzFormat(f, pointio.MRK) }
+func FuzzFCSV(f *testing.F) { fuzzFormat(f, pointio.FCSV) }
+func FuzzPP(f *testing.F)   { fuzzFormat(f, pointio.PP) }
+func FuzzTPS(f *testing.F)  { fuzzFormat(f, pointio.TPS) }
+
 func FuzzSTL(f *testing.F) {
 	fuzzFormat(f, pointio.STL, "solidA\nfacet"+strings.Repeat(" vertex 0 0 0", 3)+" endfacet end")
 }
@@ -84,6 +109,10 @@ func FuzzTable(f *testing.F) {
 			f.Add(file, columns, uint8(i), uint8(3*i+j))
 		}
 	}
+	for i, c := range programTables {
+		f.Add(c.file, c.columns, uint8(i), uint8(i))
+	}
+	f.Add(fiducials, "", uint8(0), uint8(12))
 	f.Fuzz(func(t *testing.T, file, columns string, format, target uint8) {
 		checkAnyFile(t, tableFormats[int(format)%len(tableFormats)], file, columns, target)
 	})

@@ -10,8 +10,9 @@ import (
 )
 
 var (
-	tableFormats = []pointio.Format{pointio.CSV, pointio.TSV, pointio.TXT, pointio.XYZ, pointio.PTS, pointio.ASC}
-	allFormats   = append([]pointio.Format{pointio.PLY, pointio.PCD, pointio.OBJ, pointio.OFF, pointio.STL}, tableFormats...)
+	tableFormats    = []pointio.Format{pointio.CSV, pointio.TSV, pointio.TXT, pointio.XYZ, pointio.PTS, pointio.ASC}
+	landmarkFormats = []pointio.Format{pointio.MRK, pointio.FCSV, pointio.PP, pointio.TPS}
+	allFormats      = append([]pointio.Format{pointio.PLY, pointio.PCD, pointio.OBJ, pointio.OFF, pointio.STL}, tableFormats...)
 )
 
 func check(t testing.TB, err error) {

@@ -39,6 +39,7 @@ func TestEndlessInputIsRefused(t *testing.T) {
 		{pointio.OBJ, "v 1 2 3\nf", " 1", "line 2: longer than"},
 		{pointio.OBJ, "f", strings.Repeat(" 1", 100) + "\\\n", "line 1: longer than"},
 		{pointio.OFF, "OFF\n", "1", "line 2: longer than"},
+		{pointio.TPS, "LM=1\n", "1", "line 2: longer than"},
 		{pointio.STL, "solid ", "a", "line 1: longer than"},
 	} {
 		input := io.MultiReader(strings.NewReader(c.start), &endless{text: strings.Repeat(c.again, 1000)})
@@ -71,11 +72,15 @@ func TestColumnsAreLimited(t *testing.T) {
 func samples() map[pointio.Format][]string {
 	obj, _ := withPoints(richOBJ, 0)
 	all := map[pointio.Format][]string{
-		pointio.CSV: {bareTable, labelledTable, paintedTable},
-		pointio.PLY: {paintedPLY},
-		pointio.OBJ: {obj, paintedOBJ},
-		pointio.OFF: {paintedOFF},
-		pointio.STL: {textSTL(twoFacets), binarySTL("solid", twoFacets)},
+		pointio.CSV:  {bareTable, labelledTable, paintedTable},
+		pointio.PLY:  {paintedPLY},
+		pointio.OBJ:  {obj, paintedOBJ},
+		pointio.OFF:  {paintedOFF},
+		pointio.MRK:  {markups, planeMarkup},
+		pointio.FCSV: {fiducials, slicer3Fiducials},
+		pointio.PP:   {pickedPoints},
+		pointio.TPS:  {wing, twoWings},
+		pointio.STL:  {textSTL(twoFacets), binarySTL("solid", twoFacets)},
 	}
 	for _, encoding := range []string{"ascii", "binary_little_endian", "binary_big_endian"} {
 		file, _ := richPLY(encoding, 3, encoding != "binary_little_endian", 0)
@@ -119,6 +124,8 @@ func TestAHeadersWordAllocatesNothing(t *testing.T) {
 		{pointio.PCD, compressedPCD("FIELDS x", 200e6, 800e6, "\x00a\xE0\xFF\x00"), "damaged"},
 		{pointio.PCD, "FIELDS x\nPOINTS 1\nDATA binary_compressed\n\x00\x00\x00\x30\x04\x00\x00\x00ab", "ends after 2 of"},
 		{pointio.OFF, "OFF 200000000 200000000 0\n1 2 3\n", "ends after 1 of"},
+		{pointio.TPS, "LM=200000000\n1 2\n", "ends after 1 of"},
+		{pointio.TPS, "LM=0\nCURVES=200000000\nPOINTS=1\n1 2\n", "ends after 1 of"},
 		{pointio.OBJ, "v 1 2 3\nvn 1 0 0\nf 1//200000000 1 1\n", "normal 200000000"},
 		{pointio.STL, strings.Repeat("a", 80) + "\x00\x00\x00\x0A", "ends after 0 of"},
 	} {

@@ -139,16 +139,16 @@ func TestAnOrganisedCloudKeepsItsGrid(t *testing.T) {
 
 func TestAnAmbiguousTableSaysWhichColumnsToPass(t *testing.T) {
 	s := newSandbox(t)
-	s.write("survey.csv", "id,east,north,up\n1,500000.125,5600000.25,7\n2,500001.5,5600000.1,9\n3,500000,5600002,8\n")
+	s.write("survey.csv", "peg,e,n,up\n1,500000.125,5600000.25,7\n2,500001.5,5600000.1,9\n3,500000,5600002,8\n")
 	const line = "convert -in @survey.csv -out @out.csv "
-	s.run(line, exitFailed, "survey.csv: ", `column 2 ("east")`, "-columns 2,3,4")
-	s.run(line+"-columns east,north,height", exitFailed, `none is named "height"`)
-	s.run(line+"-columns 1,2,3", exitDone, `column 1 ("id") only counts the rows`)
-	for _, columns := range []string{"2,3,4", "east,North,4"} {
-		s.run(line+"-columns "+columns, exitDone, `"east" to "x"`)
+	s.run(line, exitFailed, "survey.csv: ", `column 2 ("e")`, "-columns 2,3,4")
+	s.run(line+"-columns e,n,height", exitFailed, `none is named "height"`)
+	s.run(line+"-columns 1,2,3", exitDone, `column 1 ("peg") only counts the rows`)
+	for _, columns := range []string{"2,3,4", "e,N,4"} {
+		s.run(line+"-columns "+columns, exitDone, `"e" to "x"`)
 		s.run("convert -in @out.csv -out @out.pcd", exitDone, "single precision")
 		s.run("convert -in @out.pcd -out @back.csv", exitDone)
-		s.near("a northing", s.numbers("back.csv", "x,y,z,id\n").At(1, 1), 5600000.1, 0)
+		s.near("a northing", s.numbers("back.csv", "x,y,z,peg\n").At(1, 1), 5600000.1, 0)
 	}
 	s.run(line+"-columns all", exitDone, "in 4D")
 	s.run("convert -in @survey.csv -out @out.ply -columns all", exitFailed, "4 dimensions")

@@ -25,10 +25,12 @@ type hole struct {
 type HoleKind uint8
 
 const (
-	PointHole     HoleKind = iota
-	NormalHole             // an OBJ's vn
-	ReferenceHole          // the number of a corner's normal
-	frameHole              // a comment's SPACE=
+	PointHole      HoleKind = iota
+	NormalHole              // an OBJ's vn
+	ReferenceHole           // the number of a corner's normal
+	CoordinateHole          // one coordinate, by its place among all
+	FieldHole               // a value that the format keeps a list of
+	frameHole               // a comment's SPACE=
 )
 
 func (t *Template) Add(text []byte) { t.text = append(t.text, text...) }

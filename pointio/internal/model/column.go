@@ -3,6 +3,7 @@ package model
 import (
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // Element is rows of one kind: points, faces, or anything else that a PLY declares.
@@ -78,6 +79,14 @@ func (c *Column) Text(row int) []byte {
 	return c.Data[lo:hi]
 }
 
+// Cell returns a row's text, or its one number as text.
+func (c *Column) Cell(row int) string {
+	if c.Kind == Chars {
+		return string(c.Text(row))
+	}
+	return string(c.Stored.Format(nil, c.Bytes(row)))
+}
+
 // EndRow closes a row of a list or of text.
 func (c *Column) EndRow() {
 	c.Ends = append(c.Ends, c.Values())
@@ -104,6 +113,18 @@ func (c *Column) Renamed(name string) *Column {
 func WithRole(columns []*Column, r Role) *Column {
 	if i := slices.IndexFunc(columns, func(c *Column) bool { return c.Role == r }); i >= 0 {
 		return columns[i]
+	}
+	return nil
+}
+
+// Named returns the first column of text or single numbers that has no role and
+// one of some names, in any case, or nil.
+func Named(columns []*Column, names ...string) *Column {
+	for _, c := range columns {
+		isNamed := slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, c.Name) })
+		if isNamed && c.Role == Other && (c.Count == 1 || c.Kind == Chars) {
+			return c
+		}
 	}
 	return nil
 }

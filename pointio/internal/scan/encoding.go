@@ -165,3 +165,8 @@ func AsUTF8(text []byte) (decoded []byte, first int) {
 	}
 	return decoded, first
 }
+
+// WarnOfCodePage is for the first line that [AsUTF8] decoded.
+func (s *Source) WarnOfCodePage(line int) {
+	s.Warnf("line %d is not UTF-8; read its text as Windows-1252", line)
+}

@@ -72,12 +72,7 @@ const bigWarpStatus = "bigwarp_active"
 // values that say that one is not. A column that is merely named "active" is
 // the user's own, and means nothing here.
 func (t *tableReader) findStatus() (status *model.Column, unplaced []string) {
-	named := func(name string) *model.Column {
-		if i := slices.IndexFunc(t.texts, func(c *model.Column) bool { return strings.EqualFold(c.Name, name) }); i >= 0 {
-			return t.texts[i]
-		}
-		return nil
-	}
+	named := func(name string) *model.Column { return model.Named(t.texts, name) }
 	if t.isBigWarp() {
 		t.texts[1].Name = bigWarpStatus
 	}

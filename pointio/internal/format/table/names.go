@@ -81,7 +81,7 @@ func (t *tableShape) namedAxes() ([]int, error) {
 
 var (
 	idWords      = strings.Fields("id index idx no nr num number row label class name point group frame slice specimen curve markup unnamed")
-	measureWords = strings.Fields("area mean min max median stddev volume perimeter perim intensity count time weight")
+	measureWords = strings.Fields("area mean min max median stddev volume perimeter perim intensity count time weight scale")
 )
 
 func (t *tableShape) endsWithAny(column int, words []string) bool {
@@ -116,7 +116,7 @@ func (t *tableShape) isIndex(column int) bool {
 // the numeric ones, once ids and measurements are left aside, or else nil.
 func (t *tableShape) plausibleAxes() []int {
 	axes := slices.DeleteFunc(numericColumns(t.columns), func(j int) bool { return t.looksLikeID(j) || t.endsWithAny(j, measureWords) })
-	if len(axes) > 3 && t.names == nil && t.columns[axes[0]].rises() {
+	if len(axes) > 3 && t.columns[axes[0]].rises() {
 		axes = axes[1:]
 	}
 	if len(axes) > 3 {

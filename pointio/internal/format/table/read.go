@@ -251,7 +251,7 @@ func (t *tableReader) checkFindings() error {
 		t.Warnf("took %s starting with # for points with such labels; a space after the # makes a comment", phrase.Counted(t.hashRows, "row"))
 	}
 	if t.codePageLine > 0 {
-		t.Warnf("line %d is not UTF-8; read its text as Windows-1252", t.codePageLine)
+		t.WarnOfCodePage(t.codePageLine)
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-// Package landmark carries points to the formats that give each one a name.
+// Package landmark is what the formats that give each point a name have in common.
 package landmark
 
 import (
@@ -35,27 +35,18 @@ const (
 // Carry finds the columns that a format can hold, and counts the rest as lost.
 func Carry(p *emit.Plan, detail Detail) *Points {
 	from := p.CarryWithText()
-	claim := func(test func(*model.Column) bool) *model.Column {
-		i := slices.IndexFunc(from.Points, func(c *model.Column) bool {
-			return c.Role == model.Other && (c.Count == 1 || c.Kind == model.Chars) && test(c)
-		})
-		if i < 0 {
-			return nil
-		}
-		col := from.Points[i]
-		from.Points = slices.Delete(from.Points, i, i+1)
+	claim := func(col *model.Column) *model.Column {
+		from.Points = slices.DeleteFunc(from.Points, func(c *model.Column) bool { return c == col })
 		return col
 	}
-	named := func(names ...string) *model.Column {
-		return claim(func(c *model.Column) bool { return slices.Contains(names, strings.ToLower(c.Name)) })
-	}
+	named := func(names ...string) *model.Column { return claim(model.Named(from.Points, names...)) }
 	l := &Points{Plan: p, label: named("label", "name")}
 	if detail == Everything {
 		l.description, l.node = named("desc", "description"), named("associatednodeid")
 		l.selected, l.visible, l.locked = named("sel", "selected"), named("vis", "visible"), named("lock", "locked")
 	}
-	if l.label == nil {
-		l.label = claim(isWords)
+	if i := slices.IndexFunc(from.Points, isWords); l.label == nil && i >= 0 {
+		l.label = claim(from.Points[i])
 	}
 	if l.label == nil {
 		l.label = named("id")
@@ -70,7 +61,7 @@ func Carry(p *emit.Plan, detail Detail) *Points {
 }
 
 func isWords(col *model.Column) bool {
-	return col.Kind == model.Chars && len(col.Data) > 0 && model.AsNumbers(col) == nil && !strings.EqualFold(col.Name, "id")
+	return col.Role == model.Other && col.Kind == model.Chars && len(col.Data) > 0 && model.AsNumbers(col) == nil && !strings.EqualFold(col.Name, "id")
 }
 
 // unused has the values that Slicer gives to columns that nobody has set.
@@ -92,13 +83,10 @@ func (l *Points) saysNothing(col *model.Column) bool {
 // At returns the landmark of a row. Without a label or an id, it gets its number.
 func (l *Points) At(row int) Point {
 	text := func(col *model.Column, otherwise string) string {
-		switch {
-		case col == nil:
+		if col == nil {
 			return otherwise
-		case col.Kind == model.Chars:
-			return string(col.Text(row))
 		}
-		return string(col.Stored.Format(nil, col.Bytes(row)))
+		return col.Cell(row)
 	}
 	flag := func(col *model.Column, otherwise bool) bool {
 		if v, err := strconv.ParseBool(text(col, "")); err == nil {

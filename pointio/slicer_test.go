@@ -156,7 +156,7 @@ func TestLabelTablesNameTheirFrame(t *testing.T) {
 	wantFrame(t, cloud, pointio.LPS)
 	wantFile(t, cloud, pointio.CSV, table)
 	wantFile(t, intoOtherFrame(t, cloud, pointio.RAS), pointio.CSV, swap(table, "l,p,s", "r,a,s", "1.5,-2", "-1.5,2"), "to state that the points are in RAS")
-	wantFrame(t, read(t, pointio.TSV, swap(table, "l,p,s", "R,A,S", ",", "\t")), pointio.RAS)
+	wantFrame(t, read(t, pointio.TSV, swap(table, "l,p,s", "R\tA\tS", ",", "\t")), pointio.RAS)
 }
 
 func TestAnOutputStatesItsFrameOrWarns(t *testing.T) {

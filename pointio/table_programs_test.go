@@ -22,6 +22,7 @@ var programTables = []struct {
 	{name: "pandas", file: ",0,1\n0,1.5,2\n5,3,4\n2,5,6\n", dim: 2, want: []float64{1.5, 2, 3, 4, 5, 6}},
 	{name: "pandas, saved twice", file: ",Unnamed: 0,a,b\n0,7,1.5,2\n1,3,3,4\n", dim: 2, want: []float64{1.5, 2, 3, 4}},
 	{name: "pandas with no index", file: "0,1\n1.5,2\n", dim: 2, want: []float64{0, 1, 1.5, 2}, warning: "only numbers the columns"},
+	{name: "pandas with no header", file: "0,1.5,2\n4,3,4.5\n5,5,6\n", dim: 3, want: []float64{0, 1.5, 2, 4, 3, 4.5, 5, 5, 6}, warning: "like an index"},
 	{name: "R", file: "\"\",\"V1\",\"V2\"\n\"8\",1.5,2\n\"3\",3,4\n", dim: 2, want: []float64{1.5, 2, 3, 4}, written: ",V1,V2\n8,1.5,2\n3,3,4\n"},
 	{name: "R's write.table", format: pointio.TXT, file: "\"V1\" \"V2\"\n\"8\" 1.5 2\n\"3\" 3 4\n", dim: 2, want: []float64{1.5, 2, 3, 4}, written: "\"\" V1 V2\n8 1.5 2\n3 3 4\n"},
 	{name: "napari", file: "index,axis-0,axis-1\n0.0,1.5,2\n1.0,3,4\n", dim: 2, want: []float64{1.5, 2, 3, 4}},

@@ -14,7 +14,7 @@ import (
 
 // Cargo is what a cloud brings to a format other than its own.
 type Cargo struct {
-	Points  []*model.Column // all but the coordinates
+	Points  []*model.Column // all but the coordinates, which also say what is missing
 	Corners *model.Column   // nil if there are no faces
 	Faces   []*model.Column // all but the corners
 }
@@ -59,7 +59,7 @@ func (p *Plan) Carry() *Cargo {
 // CarryWithText puts the cloud in the terms that formats share, and counts the rest as lost.
 func (p *Plan) CarryWithText() *Cargo {
 	p.Lost = append(p.Lost, p.Private...)
-	from := &Cargo{Points: slices.DeleteFunc(p.SharedColumns(), func(c *model.Column) bool { return c.Role == model.Coordinate })}
+	from := &Cargo{Points: slices.DeleteFunc(p.SharedColumns(), func(c *model.Column) bool { return c.Role == model.Coordinate || c.Role == model.Status })}
 	if p.Faces != nil && p.Faces.Rows > 0 {
 		from.Corners = p.Faces.Corners()
 		from.Faces = slices.DeleteFunc(slices.Clone(p.Faces.Columns), func(c *model.Column) bool { return c == from.Corners })

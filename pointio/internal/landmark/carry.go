@@ -69,8 +69,8 @@ var unused = map[string]string{"ow": "0", "ox": "0", "oy": "0", "oz": "1", "auto
 
 // saysNothing reports whether a column can be left out without a word.
 func (l *Points) saysNothing(col *model.Column) bool {
-	if col.Role == model.Status || col.Kind != model.Chars {
-		return col.Role == model.Status
+	if col.Kind != model.Chars {
+		return false
 	}
 	for row := range l.Points.Rows {
 		if cell := col.Text(row); len(cell) > 0 && string(cell) != unused[col.Name] {

@@ -158,12 +158,21 @@ func (t *tableReader) onlyCounts(axis int) bool {
 	return t.rows() >= 3 && countsRows(t.rows(), func(i int) float64 { return t.cloud.Point(i)[axis] })
 }
 
+// mayLeadWithIndex reports whether the first of three nameless coordinates looks
+// like the row numbers that a filter has left, unlike the other two.
+func (t *tableReader) mayLeadWithIndex() bool {
+	return t.names == nil && t.Columns == "" && len(t.axes) == 3 && t.rows() >= 3 &&
+		t.columns[0].rises() && t.columns[t.axes[1]].fractions > 0 && t.columns[t.axes[2]].fractions > 0
+}
+
 // doubtRows warns of row numbers taken as a coordinate, and of sums taken as a point.
 func (t *tableReader) doubtRows() {
 	rows := t.rows()
 	for axis, j := range t.axes {
 		if t.onlyCounts(axis) {
 			t.Warnf("%s only counts the rows, but is taken as a coordinate; pass -columns to choose others", t.title(j))
+		} else if j == 0 && t.mayLeadWithIndex() {
+			t.Warnf("column 1 rises through whole numbers like an index, but is taken as a coordinate; pass -columns to choose others")
 		}
 	}
 	if rows > 1 && len(t.extras) > 0 && t.extras[0] == 0 && t.texts[0].Kind == model.Chars {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -146,10 +147,10 @@ func (p *preamble) fit(names []string, exactly bool, data int) []string {
 	switch {
 	case len(names) == width, len(names) > width && len(names) == p.rows[data].width:
 		return names
+	case len(names) == width-1 && (quotedRowNumber.Match(p.rows[data].text) || !exactly && p.leadsWithRowNames(data)):
+		return append([]string{""}, names...) // as R writes it
 	case exactly:
 		return nil
-	case len(names) == width-1 && p.leadsWithRowNames(data):
-		return append([]string{""}, names...) // as R writes it
 	case len(names) > width && (p.sep != blanks || model.AxisOf(names[0]) == 0 && model.AxisOf(names[len(names)-1]) < 0 && len(names) == width+1):
 		return names
 	case len(names) < width && len(names) >= numbersEnd && p.sep == blanks:
@@ -159,6 +160,9 @@ func (p *preamble) fit(names []string, exactly bool, data int) []string {
 	}
 	return nil
 }
+
+// quotedRowNumber is a whole number in quotes, before numbers that have none.
+var quotedRowNumber = regexp.MustCompile(`^"\d+"[^"]*\d`)
 
 func (p *preamble) leadsWithRowNames(data int) bool {
 	rows := slices.DeleteFunc(slices.Clone(p.rows[data:]), func(r sampleRow) bool { return r.comment })

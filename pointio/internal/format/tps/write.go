@@ -64,7 +64,7 @@ func carry(p *emit.Plan) *layout {
 		notes[k] = claim(key, func(col *model.Column) bool { return len(runs(col, starts)) == len(starts) })
 	}
 	p.LoseFaces(from)
-	p.LoseColumns("the points' ", slices.DeleteFunc(from.Points, func(c *model.Column) bool { return c.Role == model.Status }))
+	p.LoseColumns("the points' ", from.Points)
 	if p.Dim == 1 {
 		p.Warnf("TPS is 2D or 3D, so zeros stand for y")
 	}

@@ -3,13 +3,11 @@ package main
 import (
 	"fmt"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 
 	"github.com/acpd-go/acpd/internal/geom/normalize"
+	"github.com/acpd-go/acpd/internal/lab/files"
 	"github.com/acpd-go/acpd/internal/lab/synth"
 	"github.com/acpd-go/acpd/linalg"
-	"github.com/acpd-go/acpd/pointio"
 )
 
 // A pair is one registration task. Row i of moving belongs at row i of truth,
@@ -56,17 +54,9 @@ func generate(name string, shape func(*rand.Rand, int) linalg.Matrix, points int
 // whole if that is more and the sizes allow.
 func realPairs(dataDir string, size sizes) (samples, whole []group, _ error) {
 	for _, name := range []string{"fish", "faust-a", "faust-b", "male", "face", "armadillo"} {
-		stem := filepath.Join(dataDir, "pairs", name)
-		moving, err := readPoints(stem + ".moving.csv")
+		moving, truth, err := files.ReadMatched(dataDir, name)
 		if err != nil {
 			return nil, nil, err
-		}
-		truth, err := readPoints(stem + ".fixed.csv")
-		if err != nil {
-			return nil, nil, err
-		}
-		if moving.Rows != truth.Rows || moving.Cols != truth.Cols {
-			return nil, nil, fmt.Errorf("%s: the sets are %d×%d and %d×%d, so their rows do not match", stem, moving.Rows, moving.Cols, truth.Rows, truth.Cols)
 		}
 		r := synth.Rand(1)
 		if moving.Rows <= size.sample {
@@ -80,17 +70,4 @@ func realPairs(dataDir string, size sizes) (samples, whole []group, _ error) {
 		}
 	}
 	return samples, whole, nil
-}
-
-func readPoints(path string) (linalg.Matrix, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return linalg.Matrix{}, err
-	}
-	defer file.Close()
-	cloud, err := pointio.Read(file, pointio.CSV, pointio.ReadOptions{Name: path})
-	if err != nil {
-		return linalg.Matrix{}, err
-	}
-	return linalg.Matrix{Rows: len(cloud.Coords()) / cloud.Dim(), Cols: cloud.Dim(), Data: cloud.Coords()}, nil
 }

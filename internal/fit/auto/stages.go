@@ -52,7 +52,11 @@ func (r *run) search(ctx context.Context, p sets.Pair, given []start.Start, j *e
 		if stop(); err != nil {
 			return nil, nil, err
 		}
-		fits = append(fits, r.enter(p, f, s.Overrules(given[0])))
+		e := r.enter(p, f, s.Overrules(given[0]))
+		if e.Strain > start.StiffStrain {
+			e.Overruled += 2
+		}
+		fits = append(fits, e)
 	}
 	return poses, fits, nil
 }

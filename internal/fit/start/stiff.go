@@ -10,6 +10,8 @@ import (
 )
 
 const (
+	// StiffStrain is the strain beyond which a stiff fit is out of its depth.
+	StiffStrain  = 0.1
 	stiffDegree  = 4
 	stiffQueries = 1200
 	stiffSteps   = 10

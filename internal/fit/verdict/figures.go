@@ -115,7 +115,7 @@ func (s survey) sum() Figures {
 	if gaps != nil {
 		g.Excess = 1.48 * shape.Median(gaps) / s.floor
 	}
-	g.Score -= g.Strain
+	g.Score = g.Score*math.Pow(1-min(1, g.Far[0], g.Far[1]), 3) - g.Strain/3
 	return g
 }
 

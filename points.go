@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -40,10 +41,8 @@ func (p Points) check(name string) error {
 	if extra := len(p.Coords) % p.Dim; extra != 0 {
 		return fmt.Errorf("%w: %s: row %d has only %d of its %d coordinates", ErrInput, name, p.Len(), extra, p.Dim)
 	}
-	for i, v := range p.Coords {
-		if !(math.Abs(v) <= math.MaxFloat64) {
-			return fmt.Errorf("%w: %s: row %d is not finite: it holds %g", ErrInput, name, i/p.Dim, v)
-		}
+	if i := kernel.Beyond(p.Coords, math.MaxFloat64); i >= 0 {
+		return fmt.Errorf("%w: %s: row %d is not finite: it holds %g", ErrInput, name, i/p.Dim, p.Coords[i])
 	}
 	return nil
 }
@@ -62,10 +61,8 @@ func checkPair(kind string, fixed, moving Points, limit float64) error {
 		if p.Len() > math.MaxInt32 {
 			return fmt.Errorf("%w: %s: over %d points", ErrInput, name, math.MaxInt32)
 		}
-		for j, v := range p.Coords {
-			if math.Abs(v) > limit {
-				return fmt.Errorf("%w: %s: row %d holds %g, beyond the limit of ±%g", ErrInput, name, j/p.Dim, v, limit)
-			}
+		if j := kernel.Beyond(p.Coords, limit); j >= 0 {
+			return fmt.Errorf("%w: %s: row %d holds %g, beyond the limit of ±%g", ErrInput, name, j/p.Dim, p.Coords[j], limit)
 		}
 	}
 	if fixed.Dim != moving.Dim {

@@ -106,10 +106,8 @@ func checkPoints(name string, p linalg.Matrix) error {
 	if p.Rows < 1 || p.Cols < 1 || p.Rows > math.MaxInt32 || len(p.Data)/p.Cols != p.Rows || len(p.Data)%p.Cols != 0 {
 		return fmt.Errorf("cpd: %s: %d×%d with %d values is not a set of points", name, p.Rows, p.Cols, len(p.Data))
 	}
-	for i, v := range p.Data {
-		if !(math.Abs(v) <= largestCoordinate) {
-			return fmt.Errorf("cpd: %s: row %d holds %g, which is not within ±%g", name, i/p.Cols, v, largestCoordinate)
-		}
+	if i := kernel.Beyond(p.Data, largestCoordinate); i >= 0 {
+		return fmt.Errorf("cpd: %s: row %d holds %g, which is not within ±%g", name, i/p.Cols, p.Data[i], largestCoordinate)
 	}
 	return nil
 }

@@ -122,10 +122,8 @@ func (m Matrix) Check() error {
 	if err := m.checkSize(); err != nil {
 		return err
 	}
-	for i, v := range m.Data {
-		if !(math.Abs(v) <= math.MaxFloat64) {
-			return fmt.Errorf("row %d, column %d is %v", i/m.Cols, i%m.Cols, v)
-		}
+	if i := kernel.Beyond(m.Data, math.MaxFloat64); i >= 0 {
+		return fmt.Errorf("row %d, column %d is %v", i/m.Cols, i%m.Cols, m.Data[i])
 	}
 	return nil
 }

@@ -60,10 +60,14 @@ func (e Extent) Frame() warp.Frame {
 func Into(f warp.Frame, p linalg.Matrix) linalg.Matrix {
 	const farthest = 1e120
 	out := linalg.NewMatrix(p.Rows, p.Cols)
-	for i := range p.Rows {
-		row := out.Row(i)
-		for k, v := range p.Row(i) {
-			row[k] = max(-farthest, min(farthest, (v-f.Center[k])/f.Scale))
+	for at := 0; at < len(out.Data); at += p.Cols {
+		from, to := p.Data[at:][:p.Cols], out.Data[at:][:p.Cols]
+		for k, center := range f.Center[:p.Cols] {
+			v := (from[k] - center) / f.Scale
+			if v*v > farthest*farthest {
+				v = math.Copysign(farthest, v)
+			}
+			to[k] = v
 		}
 	}
 	return out

@@ -77,8 +77,11 @@ func Load(tile []float64, points linalg.Matrix, lo, hi int) (n int) {
 	n, d := Padded(hi-lo), points.Cols
 	for k := range d {
 		row := tile[k*n:][:n]
-		for i := range row {
-			row[i] = points.Data[min(lo+i, hi-1)*d+k]
+		for i, at := 0, lo*d+k; i < hi-lo; i, at = i+1, at+d {
+			row[i] = points.Data[at]
+		}
+		for i := hi - lo; i < n; i++ {
+			row[i] = row[i-1]
 		}
 	}
 	return n
@@ -88,8 +91,10 @@ func Load(tile []float64, points linalg.Matrix, lo, hi int) (n int) {
 func Store(points linalg.Matrix, lo, hi int, tile []float64) {
 	n, d := Padded(hi-lo), points.Cols
 	for k := range d {
-		for i, v := range tile[k*n:][:hi-lo] {
-			points.Data[(lo+i)*d+k] = v
+		at := lo*d + k
+		for _, v := range tile[k*n:][:hi-lo] {
+			points.Data[at] = v
+			at += d
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/acpd-go/acpd/internal/geom/taylor"
+	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
 )
@@ -107,10 +108,8 @@ func finished(out linalg.Matrix, err error) (linalg.Matrix, error) {
 	if err != nil {
 		return linalg.Matrix{}, err
 	}
-	for i, v := range out.Data {
-		if !(math.Abs(v) <= math.MaxFloat64) {
-			return linalg.Matrix{}, fmt.Errorf("the result for row %d overflows", i/out.Cols)
-		}
+	if i := kernel.Beyond(out.Data, math.MaxFloat64); i >= 0 {
+		return linalg.Matrix{}, fmt.Errorf("the result for row %d overflows", i/out.Cols)
 	}
 	return out, nil
 }

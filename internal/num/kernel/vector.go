@@ -1,6 +1,9 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Dot returns the inner product of two vectors of one length.
 func Dot(x, y []float64) float64 { return active.dot(x, y) }
@@ -25,6 +28,14 @@ func dotGo(x, y []float64, total *float64) {
 		s0 += x[i] * y[i]
 	}
 	*total += (s0 + s1) + (s2 + s3)
+}
+
+// Beyond returns the place of the first x that is NaN or outside ±limit, or -1.
+func Beyond(x []float64, limit float64) int {
+	if Dot(x, x) < min(limit*limit, math.MaxFloat64) {
+		return -1
+	}
+	return slices.IndexFunc(x, func(v float64) bool { return !(math.Abs(v) <= limit) })
 }
 
 // Axpy computes y += alpha·x for two vectors of one length.

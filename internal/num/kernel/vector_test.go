@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"fmt"
+	"math"
 	"math/rand"
 	"slices"
 	"testing"
@@ -59,4 +60,20 @@ func TestTimesMatchesDefinitionAndTwin(t *testing.T) {
 			checkClose(t, "the twin's products", twin, want, 0)
 		}
 	})
+}
+
+func TestBeyondFindsTheFirstValueOutOfRange(t *testing.T) {
+	for _, limit := range []float64{1e-200, 3, 1e150, math.MaxFloat64} {
+		for _, bad := range []float64{math.NaN(), math.Inf(1), -math.Nextafter(limit, math.Inf(1))} {
+			x := make([]float64, 37)
+			if x[2] = limit; Beyond(x, limit) != -1 {
+				t.Errorf("the limit %g itself is beyond", limit)
+			}
+			for _, at := range []int{36, 5} {
+				if x[2], x[at] = 0, bad; Beyond(x, limit) != at {
+					t.Errorf("limit %g: found %d, want the %g at %d", limit, Beyond(x, limit), bad, at)
+				}
+			}
+		}
+	}
 }

@@ -31,7 +31,7 @@ func checkAnyFile(t *testing.T, format pointio.Format, file, columns string, tar
 			continue
 		}
 		written, warnings := write(t, cloud, to)
-		if strings.Contains(strings.Join(warnings, "\n"), "TPS takes for a missing point") {
+		if warnsOfReadingAgain(warnings) {
 			continue
 		}
 		if !slices.ContainsFunc(cloud.Coords(), func(v float64) bool { return !math.IsNaN(v) }) && slices.Contains(tableFormats, to) {
@@ -53,6 +53,13 @@ func checkAnyFile(t *testing.T, format pointio.Format, file, columns string, tar
 			t.Fatalf("as %s, %q reads as %v in %dD, want %v in %dD", to, written, again.Coords(), again.Dim(), cloud.Coords(), d)
 		}
 	}
+}
+
+// warnsOfReadingAgain knows the two cases in which another program's format
+// cannot say what the points are.
+func warnsOfReadingAgain(warnings []string) bool {
+	all := strings.Join(warnings, "\n")
+	return strings.Contains(all, "TPS takes for a missing point") || strings.Contains(all, "BigWarp takes no header")
 }
 
 // wholePoints returns coords with only NaN in each point that is not finite.
@@ -110,7 +117,7 @@ func FuzzTable(f *testing.F) {
 		}
 	}
 	for i, c := range programTables {
-		f.Add(c.file, c.columns, uint8(i), uint8(i))
+		f.Add(c.file, "", uint8(i), uint8(i))
 	}
 	f.Add(fiducials, "", uint8(0), uint8(12))
 	f.Fuzz(func(t *testing.T, file, columns string, format, target uint8) {

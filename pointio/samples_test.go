@@ -48,7 +48,7 @@ func checkSample(t *testing.T, path string, want summary) {
 			continue // it merges vertices, and needs faces
 		}
 		text, warnings := write(t, cloud, target)
-		if strings.Contains(strings.Join(warnings, "\n"), "TPS takes for a missing point") {
+		if warnsOfReadingAgain(warnings) {
 			continue
 		}
 		want.check(t, target, read(t, target, text))

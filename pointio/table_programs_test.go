@@ -12,11 +12,11 @@ import (
 // programTables are tables as particular programs save them. Each is written
 // back as it came, unless the case says otherwise.
 var programTables = []struct {
-	name                            string
-	format                          pointio.Format
-	file, columns, warning, written string
-	dim                             int
-	want                            []float64
+	name                   string
+	format                 pointio.Format
+	file, warning, written string
+	dim                    int
+	want                   []float64
 }{
 	{name: "an empty row", file: "x,y\n1.5,2\n,\n3,4\n,\n", dim: 2, want: []float64{1.5, 2, nan, nan, 3, 4}, warning: "missing points", written: "x,y\n1.5,2\nNaN,NaN\n3,4\n"},
 	{name: "pandas", file: ",0,1\n0,1.5,2\n5,3,4\n2,5,6\n", dim: 2, want: []float64{1.5, 2, 3, 4, 5, 6}},
@@ -38,15 +38,13 @@ var programTables = []struct {
 	{name: "elastix", format: pointio.TXT, file: "point\n2\n1.5 2 3\n4 5 6\n", dim: 3, want: []float64{1.5, 2, 3, 4, 5, 6}},
 	{name: "Landmark Editor", format: pointio.PTS, file: "Version 1.0\n2\nS000 1.5 2 3\nS001 4 5 6\n", dim: 3, want: []float64{1.5, 2, 3, 4, 5, 6}},
 	{name: "titles and comments", file: "North wall\n# by Ann\nx,y\n1.5,2\n# the tip\n3,4 # unsure\n# end\n", dim: 2, want: []float64{1.5, 2, 3, 4}},
-	{name: "BigWarp", file: "Pt-0,true,1,2,1.5,2\nPt-1,false,7,7,8,8\nPt-2,true,3,4,3.5,4\n", columns: "5,6", dim: 2, want: []float64{1.5, 2, nan, nan, 3.5, 4},
-		written: "column1,bigwarp_active,column3,column4,x,y\nPt-0,true,1,2,1.5,2\nPt-1,false,7,7,8,8\nPt-2,true,3,4,3.5,4\n"},
 }
 
 func TestTablesOfOtherPrograms(t *testing.T) {
 	for _, c := range programTables {
 		t.Run(c.name, func(t *testing.T) {
 			format := cmp.Or(c.format, pointio.CSV)
-			cloud, err := tryRead(format, c.file, c.columns)
+			cloud, err := tryRead(format, c.file, "")
 			check(t, err)
 			wantCoords(t, cloud, c.dim, c.want...)
 			wantPhrases(t, cloud.Warnings(), slices.DeleteFunc([]string{c.warning}, func(s string) bool { return s == "" })...)
@@ -78,4 +76,13 @@ func TestAHeaderBeatsNumbersMeantForTheSets(t *testing.T) {
 		check(t, err)
 		wantCoords(t, cloud, 2, want...)
 	}
+}
+
+func TestBigWarpsInactiveRowsAreMissingAndItsFormIsKept(t *testing.T) {
+	const file = "Pt-0,true,1,2,1.5,2\nPt-1,false,7,7,8,8\nPt-2,false,3,4,Infinity,Infinity\n"
+	cloud, err := tryRead(pointio.CSV, `"`+swap(file, ",", `","`, "\n", "\"\n\"")+"\"\n", "5,6")
+	check(t, err)
+	wantCoords(t, cloud, 2, 1.5, 2, nan, nan, nan, nan)
+	wantCoords(t, as(t, cloud, pointio.TSV), 2, cloud.Coords()...)
+	wantFile(t, cloud, pointio.CSV, file, "BigWarp takes no header")
 }

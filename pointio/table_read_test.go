@@ -127,7 +127,6 @@ func TestTitlesCommentsAndHeaders(t *testing.T) {
 }
 
 func TestWhichColumnsAreCoordinates(t *testing.T) {
-	nan := math.NaN()
 	for _, c := range []struct {
 		format        pointio.Format
 		file, columns string
@@ -167,7 +166,11 @@ func TestWhichColumnsAreCoordinates(t *testing.T) {
 		{pointio.CSV, "id,e,n\n17,1,2\n", "", 3, []float64{17, 1, 2}, `column 1 ("id") is taken as a coordinate`},
 		{pointio.TSV, "1,234\t7\n", "", 2, []float64{1.234, 7}, "could mark thousands"},
 		{pointio.CSV, "0,1,2\n0.5,4,4\n", "", 3, []float64{0, 1, 2, 0.5, 4, 4}, "only numbers the columns"},
-		{pointio.CSV, "a,1,2\nb,3,5\nTotal,4,7\n", "", 2, []float64{1, 2, 3, 5, 4, 7}, `labelled "Total"`},
+		{pointio.CSV, "a,1,2\nb,3,5\nTotal,4,9\n", "", 2, []float64{1, 2, 3, 5, 4, 9}, `labelled "Total"`},
+		{pointio.CSV, "a,1,2\nb,3,5\nTotal,4,7\n", "", 2, []float64{1, 2, 3, 5}, `left out the last 1 row, from "Total"`},
+		{pointio.CSV, "a,1,2\nb,3,5\nMean,2,3.5\n", "", 2, []float64{1, 2, 3, 5}, `from "Mean" on`},
+		{pointio.CSV, "a,b,\n1.5,2,1\n3,4,4\n", "", 2, []float64{1.5, 2, 3, 4}, ""},
+		{pointio.CSV, "l,p,s,defined\n1,2,3,1.0\n0,0,0,0.0\n", "", 3, []float64{1, 2, 3, nan, nan, nan}, ""},
 		{pointio.CSV, "#1,1,2\n# a,7,7\nb,3,5\n", "", 2, []float64{1, 2, 3, 5}, "took 1 row starting with #"},
 		{pointio.PTS, "1\n1 2\n3 5\n", "", 2, []float64{1, 2, 3, 5}, "has 2 points, though"},
 		{pointio.XYZ, "Point ID X Y Z\np 1 2 3\n", "", 3, []float64{1, 2, 3}, "line 1: the header has 5 names"},

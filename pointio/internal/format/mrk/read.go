@@ -152,7 +152,7 @@ func (r *reader) readPoint(v value, frame model.Frame) error {
 	if !v.startsWith('{') || numbers == nil && !position.isEmpty() {
 		return r.At(max(v.start, position.start)).Errorf("a control point must have a position of three numbers, or none")
 	}
-	state := strings.ToLower(cmp.Or(status.String(), "defined"))
+	state := strings.ToLower(cmp.Or(strings.TrimSpace(status.String()), "defined"))
 	if !slices.Contains([]string{"defined", "undefined", "preview", "missing"}, state) {
 		return r.At(status.start).Errorf("%s is not a positionStatus", phrase.Excerpt(state))
 	}

@@ -28,6 +28,8 @@ type draft struct {
 	reason string   // why some names differ from the columns'
 	notes  noteStyle
 	hidden map[int][]float64 // the numbers to write for points that a column marks as unplaced
+
+	longInfinity bool // as Java spells it
 }
 
 // noteStyle is how titles and comments are written, from the most faithful down.
@@ -205,7 +207,9 @@ func (d *draft) appendRow(out []byte, row int) []byte {
 	for _, col := range d.columns {
 		switch {
 		case col.Role == model.Coordinate:
-			out = number.AppendFloat(out, point[col.Axis], 64)
+			if out = number.AppendFloat(out, point[col.Axis], 64); d.longInfinity && math.IsInf(point[col.Axis], 0) {
+				out = append(out, "inity"...)
+			}
 		case col.Kind == model.Chars:
 			out = d.appendText(out, col.Text(row), false)
 		default:

@@ -103,6 +103,7 @@ func (p *preamble) findNamedHeader(above int) int {
 		}
 		for _, sep := range tries {
 			names, marker := headerNames(r, sep)
+			names = p.withLastIndex(names, r)
 			if !p.namesAxes(names, r) {
 				continue
 			}
@@ -135,6 +136,14 @@ func (p *preamble) namesAxes(names []string, r *sampleRow) bool {
 		return true
 	}
 	return !r.comment && len(names) >= len(p.columns) && slices.ContainsFunc(p.numeric, func(j int) bool { return model.AxisOf(names[j]) == 0 })
+}
+
+// withLastIndex gives an empty name back to a last column that numbers the rows.
+func (p *preamble) withLastIndex(names []string, r *sampleRow) []string {
+	if n := len(names); n > 1 && r.width == n+1 && len(p.columns) == n+1 && p.columns[n].rises() {
+		return append(names, "")
+	}
+	return names
 }
 
 // fit returns a name for each column, or nil if the names are too few or too many.
@@ -186,7 +195,11 @@ func (p *preamble) findOtherHeader(above int) int {
 			continue
 		}
 		names, _ := headerNames(r, p.sep)
-		unnamed := func(j int) bool { return j > 0 && (j >= len(names) || names[j] == "") }
+		names = p.withLastIndex(names, r)
+		unnamed := func(j int) bool {
+			isIndex := len(names) > 2 && j < len(names) && slices.Index(names, "") == j && p.columns[j].rises()
+			return j > 0 && (j >= len(names) || names[j] == "") && !isIndex
+		}
 		if names = p.fit(names, p.sep == blanks, above); names == nil || r.numbers > 0 || slices.ContainsFunc(p.numeric, unnamed) {
 			break
 		}

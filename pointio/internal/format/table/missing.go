@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/acpd-go/acpd/pointio/internal/model"
+	"github.com/acpd-go/acpd/pointio/internal/number"
 	"github.com/acpd-go/acpd/pointio/internal/phrase"
 )
 
@@ -15,8 +16,8 @@ import (
 func (t *tableReader) dropFooter() {
 	t.dropEmptyEnd()
 	for _, col := range t.texts {
-		if rows := summaryRows(col); 0 < rows && rows < t.rows() {
-			t.Warnf("left out the last %d rows, from %s on, which sum up the others", rows, phrase.Excerpt(col.Text(t.rows()-rows)))
+		if rows := t.summaryRows(col); 0 < rows && rows < t.rows() {
+			t.Warnf("left out the last %s, from %s on, as a summary of the others", phrase.Counted(rows, "row"), phrase.Excerpt(col.Text(t.rows()-rows)))
 			t.truncate(t.rows() - rows)
 			t.dropEmptyEnd()
 			break
@@ -44,12 +45,13 @@ func (t *tableReader) truncate(rows int) {
 
 var (
 	averageWords = strings.Fields("mean average median sd std stdev stddev")
-	extremeWords = strings.Fields("min max minimum maximum count sum total 25% 50% 75%")
+	extremeWords = strings.Fields("min max minimum maximum count sum total totals 25% 50% 75%")
 )
 
 // summaryRows returns how many rows at the end are labelled as statistics. One
-// such label, or just Min and Max, may as well be the names of points.
-func summaryRows(labels *model.Column) (rows int) {
+// such label, or just Min and Max, may as well be the names of points, unless
+// the numbers bear it out.
+func (t *tableReader) summaryRows(labels *model.Column) (rows int) {
 	sure := false
 	for ; rows < len(labels.Ends); rows++ {
 		label := strings.ToLower(strings.TrimRight(string(labels.Text(len(labels.Ends)-1-rows)), ":"))
@@ -59,10 +61,28 @@ func summaryRows(labels *model.Column) (rows int) {
 			break
 		}
 	}
-	if !sure || rows < 2 {
-		return 0
+	if sure && rows > 1 || rows == 1 && t.endsWithSumOrMean() {
+		return rows
 	}
-	return rows
+	return 0
+}
+
+// endsWithSumOrMean reports whether the last row is that of two or more others.
+func (t *tableReader) endsWithSumOrMean() bool {
+	last := t.rows() - 1
+	for axis, stated := range t.cloud.Point(last) {
+		var n, sum, size float64
+		for row := range last {
+			if v := t.cloud.Point(row)[axis]; !math.IsNaN(v) {
+				n, sum, size = n+1, sum+v, size+math.Abs(v)
+			}
+		}
+		slack := 1e-3 * size / n // it may be rounded
+		if n < 2 || !(math.Abs(stated-sum) <= slack || math.Abs(stated-sum/n) <= slack) {
+			return false
+		}
+	}
+	return true
 }
 
 // bigWarpStatus is the name that BigWarp's second column gets when a header is added.
@@ -73,9 +93,6 @@ const bigWarpStatus = "bigwarp_active"
 // the user's own, and means nothing here.
 func (t *tableReader) findStatus() (status *model.Column, unplaced []string) {
 	named := func(name string) *model.Column { return model.Named(t.texts, name) }
-	if t.isBigWarp() {
-		t.texts[1].Name = bigWarpStatus
-	}
 	_, frame := conventionalAxes(t.names)
 	switch {
 	case named(bigWarpStatus) != nil:
@@ -104,13 +121,20 @@ func (t *tableReader) isBigWarp() bool {
 // hideUnplaced makes missing points of the rows that are marked so, and keeps
 // their numbers for writing.
 func (t *tableReader) hideUnplaced(layout *tableLayout) {
+	if layout.bigWarp = t.isBigWarp(); layout.bigWarp {
+		t.texts[1].Name = bigWarpStatus
+	}
 	status, unplaced := t.findStatus()
 	if status == nil {
 		return
 	}
 	status.Role, layout.unplaced = model.Status, map[int][]float64{}
 	for row := range t.rows() {
-		if slices.ContainsFunc(unplaced, func(word string) bool { return bytes.EqualFold(status.Text(row), []byte(word)) }) {
+		word := strings.ToLower(status.Cell(row))
+		if v, kind, _ := number.ReadCell(status.Text(row)); kind == number.NumberCell {
+			word = string(number.AppendFloat(nil, v, 64)) // pandas makes 0.0 of 0
+		}
+		if slices.Contains(unplaced, word) {
 			point := t.cloud.Point(row)
 			layout.unplaced[row] = slices.Clone(point)
 			for k := range point {

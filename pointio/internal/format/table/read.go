@@ -27,6 +27,7 @@ type tableLayout struct {
 	marker     string // the comment mark before the header
 	namesFrame bool   // the header is l, p, s or r, a, s
 	slicer     slicerVersion
+	bigWarp    bool
 	top        []note            // the lines above the points
 	comments   []note            // those among them, in order
 	unplaced   map[int][]float64 // the numbers in the rows that a column marks as missing

@@ -15,6 +15,13 @@ func Write(p *emit.Plan) error {
 		writeFiducials(p)
 		return nil
 	}
+	if own != nil && own.bigWarp && p.Target == csv {
+		p.Warnf("BigWarp takes no header, so none is added; this table needs -columns when it is read again")
+		d := newDraft(p, own)
+		d.hidden, d.longInfinity = own.unplaced, true
+		d.plan()
+		return nil
+	}
 	drafts := newDraft(p, own).variants()
 	for _, d := range drafts {
 		if back := d.readBack(); back != nil {

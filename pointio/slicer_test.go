@@ -135,6 +135,7 @@ func TestFiducialListsWhateverTheirExtension(t *testing.T) {
 			t.Errorf("as %s: got %q", format, file)
 		}
 	}
+	wantFile(t, read(t, pointio.CSV, swap(fiducials, "# columns", "Skull,,,\n,,,\n# columns")), pointio.FCSV, swap(fiducials, "# columns", "# Skull\n# columns"))
 	for word, want := range map[string]pointio.Frame{"RAS": pointio.RAS, "1": pointio.LPS, "LPS": pointio.LPS} {
 		wantFrame(t, read(t, pointio.FCSV, swap(fiducials, "= 0", "= "+word)), want)
 	}

@@ -20,6 +20,7 @@ var programTables = []struct {
 }{
 	{name: "an empty row", file: "x,y\n1.5,2\n,\n3,4\n,\n", dim: 2, want: []float64{1.5, 2, nan, nan, 3, 4}, warning: "missing points", written: "x,y\n1.5,2\nNaN,NaN\n3,4\n"},
 	{name: "pandas", file: ",0,1\n0,1.5,2\n5,3,4\n2,5,6\n", dim: 2, want: []float64{1.5, 2, 3, 4, 5, 6}},
+	{name: "pandas under a title", file: "Wings\n,0.0,1.0\n0,1.5,2\n5,3,4\n", dim: 2, want: []float64{1.5, 2, 3, 4}},
 	{name: "pandas, saved twice", file: ",Unnamed: 0,a,b\n0,7,1.5,2\n1,3,3,4\n", dim: 2, want: []float64{1.5, 2, 3, 4}},
 	{name: "pandas with no index", file: "0,1\n1.5,2\n", dim: 2, want: []float64{0, 1, 1.5, 2}, warning: "only numbers the columns"},
 	{name: "pandas with no header", file: "0,1.5,2\n4,3,4.5\n5,5,6\n", dim: 3, want: []float64{0, 1.5, 2, 4, 3, 4.5, 5, 5, 6}, warning: "like an index"},

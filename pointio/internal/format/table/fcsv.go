@@ -51,11 +51,13 @@ func slicerShape(text []byte, format string) *tableShape {
 		rows, _ := takeSample(text, sep)
 		t := &tableShape{sep: sep}
 		columns := ""
-		for ; len(rows) > 0 && bytes.HasPrefix(rows[0].cells[0], []byte("#")) && !isFiducial(&rows[0], columns != ""); rows = rows[1:] {
-			n := newNote(commentNote, bytes.ReplaceAll(bytes.Join(rows[0].cells, []byte{','}), []byte{'\n'}, []byte{' '}), 0)
-			if sep == ',' && rows[0].comment {
-				n = newNote(commentNote, bytes.TrimRight(rows[0].text, ",\n"), 0)
+		above := slices.IndexFunc(rows, func(r sampleRow) bool { return slicerColumnsLine.MatchString(slicerNote(&r, sep).text) })
+		for ; len(rows) > 0; rows, above = rows[1:], above-1 {
+			isTitle := above > 0 && rows[0].numbers == 0
+			if !isTitle && (!bytes.HasPrefix(rows[0].cells[0], []byte("#")) || isFiducial(&rows[0], columns != "")) {
+				break
 			}
+			n := slicerNote(&rows[0], sep)
 			if match := slicerColumnsLine.FindStringSubmatch(n.text); match != nil {
 				columns = match[1]
 			} else if slicerVersionLine.MatchString(n.text) {
@@ -74,6 +76,18 @@ func slicerShape(text []byte, format string) *tableShape {
 		}
 	}
 	return nil
+}
+
+// slicerNote returns a line above the points as the comment that Slicer would have there.
+func slicerNote(r *sampleRow, sep separator) note {
+	text := bytes.TrimRight(r.text, ",\n")
+	if sep != ',' || !r.comment {
+		text = bytes.ReplaceAll(bytes.Join(r.cells, []byte{','}), []byte{'\n'}, []byte{' '})
+	}
+	if !bytes.HasPrefix(r.cells[0], []byte("#")) {
+		text = append([]byte("# "), text...)
+	}
+	return newNote(commentNote, text, 0)
 }
 
 // isFiducial reports whether a row has a name and three coordinates.

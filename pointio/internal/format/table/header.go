@@ -186,8 +186,8 @@ func (p *preamble) findOtherHeader(above int) int {
 	found := -1
 	for i := above; i >= max(0, above-headerReach); i-- {
 		r := &p.rows[i]
-		if i == 0 && !r.comment && len(r.cells) == len(p.columns) && len(r.cells[0]) == 0 && isPandasHeader(r.cells[1:]) &&
-			slices.ContainsFunc(p.rows[1:], func(below sampleRow) bool { return !below.comment }) {
+		if !r.comment && len(r.cells) == len(p.columns) && len(r.cells[0]) == 0 && isPandasHeader(r.cells[1:]) &&
+			slices.ContainsFunc(p.rows[i+1:], func(below sampleRow) bool { return !below.comment }) {
 			p.names, _ = headerNames(r, p.sep)
 			return i
 		}

@@ -140,7 +140,7 @@ func (t *tableShape) measure(rows []sampleRow) {
 	t.columns = profileColumns(rows, width, func(*sampleRow) bool { return true })
 	first := &rows[0]
 	t.startsWhole = !slices.ContainsFunc(first.cells, func(cell []byte) bool { return !isCount([][]byte{cell}) })
-	if t.names == nil && isPandasHeader(first.cells) && len(rows) > 1 && bytes.ContainsRune(rows[1].text, '.') {
+	if t.names == nil && t.startsWhole && isPandasHeader(first.cells) && len(rows) > 1 && bytes.ContainsRune(rows[1].text, '.') {
 		t.doubts = append(t.doubts, fmt.Sprintf("line %d: took %s for a point; delete it if it only numbers the columns", first.line, phrase.Excerpt(bytes.TrimSpace(first.text))))
 	}
 }
@@ -148,7 +148,7 @@ func (t *tableShape) measure(rows []sampleRow) {
 // isPandasHeader reports whether cells are 0, 1, 2 and so on.
 func isPandasHeader(cells [][]byte) bool {
 	for i, cell := range cells {
-		if string(cell) != fmt.Sprint(i) {
+		if v, _, _ := number.ReadCell(cell); v != float64(i) {
 			return false
 		}
 	}

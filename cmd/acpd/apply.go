@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -127,17 +128,18 @@ func (j *job) readTransform(f *file) (*acpd.Transform, error) {
 		return nil, err
 	}
 	defer r.Close()
-	var data []byte
+	var data bytes.Buffer
 	if size <= maxTransformBytes {
-		if data, err = io.ReadAll(io.LimitReader(r, maxTransformBytes+1)); err != nil {
+		data.Grow(int(size) + bytes.MinRead)
+		if _, err = data.ReadFrom(io.LimitReader(r, maxTransformBytes+1)); err != nil {
 			return nil, f.failed(err)
 		}
 	}
-	if max(size, int64(len(data))) > maxTransformBytes {
+	if max(size, int64(data.Len())) > maxTransformBytes {
 		return nil, fmt.Errorf("%v: too large for a transform: over %d MiB", f, maxTransformBytes>>20)
 	}
 	t := new(acpd.Transform)
-	if err := t.UnmarshalJSON(data); err != nil {
+	if err := t.UnmarshalJSON(data.Bytes()); err != nil {
 		return nil, f.failed(err)
 	}
 	return t, nil

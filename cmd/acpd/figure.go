@@ -63,7 +63,3 @@ func (m matrixMap) Apply(p linalg.Matrix) (linalg.Matrix, error) {
 func (m matrixMap) Jacobians(p linalg.Matrix) ([]float64, error) {
 	return m.t.Jacobians(acpd.Points{Dim: p.Cols, Coords: p.Data})
 }
-
-func (m matrixMap) Determinants(p linalg.Matrix) ([]float64, error) {
-	return m.t.Determinants(acpd.Points{Dim: p.Cols, Coords: p.Data})
-}

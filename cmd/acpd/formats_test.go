@@ -42,8 +42,8 @@ func TestARegisteredMeshIsTheSameMeshMoved(t *testing.T) {
 	_, moving := s.pair(bend())
 	mesh, faces := paintedMesh(moving)
 	s.write("mesh.ply", mesh)
-	s.run(pairFlags+"-max-degree 2", exitDone)
-	s.run(pairFlags+"-max-degree 2 -moving @mesh.ply -out @out.PLY", exitDone)
+	s.run(pairFlags+"-max-degree 2 -moving @mesh.ply -out @out.PLY -transform @t.json", exitDone)
+	s.run("apply -transform @t.json -in @moving.csv -out @out.csv", exitDone)
 
 	header, _, _ := strings.Cut(mesh, "end_header")
 	if out := s.read("out.PLY"); !strings.HasPrefix(out, header) || !strings.HasSuffix(out, "\n"+faces) {

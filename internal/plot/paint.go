@@ -112,11 +112,7 @@ func nearlyAll(values []float64) float64 {
 // paintStretch colours points by how the map m stretches the set there. Its key
 // is one of a few, so that pictures compare, and a rigid fit is plain grey.
 func paintStretch(points linalg.Matrix, m Map, steps float64) (painting, error) {
-	logs, err := logStretches(points, m)
-	if err != nil {
-		return painting{}, err
-	}
-	folded, err := folds(points, m)
+	logs, folded, err := logStretches(points, m)
 	if err != nil {
 		return painting{}, err
 	}

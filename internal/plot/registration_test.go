@@ -33,18 +33,6 @@ func (m axisMap) Jacobians(p linalg.Matrix) ([]float64, error) {
 	return out, nil
 }
 
-func (m axisMap) Determinants(p linalg.Matrix) ([]float64, error) {
-	out := make([]float64, p.Rows)
-	for i := range out {
-		out[i] = 1
-		for k, v := range p.Row(i) {
-			_, slope := m(k, v)
-			out[i] *= slope
-		}
-	}
-	return out, nil
-}
-
 func scaled(factors ...float64) axisMap {
 	return func(k int, v float64) (float64, float64) { return factors[k] * v, factors[k] }
 }
@@ -202,7 +190,7 @@ func TestStretchIsAlongTheSetAndApartFromScale(t *testing.T) {
 		line.Row(i)[0] = float64(i/2) / 1249 // each point twice
 	}
 	// The slope along the line is 7eˣ, and 7√e in its middle.
-	logs, err := logStretches(line, axisMap(func(k int, v float64) (float64, float64) { return 0, 7 * math.Exp(v+9*float64(k)) }))
+	logs, _, err := logStretches(line, axisMap(func(k int, v float64) (float64, float64) { return 0, 7 * math.Exp(v+9*float64(k)) }))
 	if err != nil {
 		t.Fatal(err)
 	}

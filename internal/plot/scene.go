@@ -31,7 +31,6 @@ type Registration struct {
 type Map interface {
 	Apply(linalg.Matrix) (linalg.Matrix, error)
 	Jacobians(linalg.Matrix) ([]float64, error) // d×d for each point, row by row
-	Determinants(linalg.Matrix) ([]float64, error)
 }
 
 // scene is the samples that one picture draws, in at most three coordinates.

@@ -12,13 +12,14 @@ import (
 // logStretches returns, for each point, the logarithm of the largest factor by
 // which the map lengthens or shortens the set there, apart from the usual one.
 // It looks towards the point's neighbours: across a surface, no data holds the map.
-func logStretches(points linalg.Matrix, m Map) ([]float64, error) {
+// It also marks the folds, where the map's handedness is not that of most points.
+func logStretches(points linalg.Matrix, m Map) (logs []float64, folded []bool, err error) {
 	const neighbours, batch = 8, 1024
 	unit := firstThree(points)
 	boundsOf(unit).normalize(unit)
 	tree, err := spatial.New(context.Background(), unit, 1)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	inTree := make([]int, points.Rows)
 	for place, row := range tree.Rows {
@@ -27,16 +28,17 @@ func logStretches(points linalg.Matrix, m Map) ([]float64, error) {
 
 	d, found := points.Cols, make([]spatial.Neighbour, neighbours+1)
 	step, image, origin := linalg.NewMatrix(1, d), linalg.NewMatrix(1, d), make([]float64, d)
-	var jacobians, all []float64
+	var jacobians, determinants, all []float64
 	ends := make([]int, points.Rows) // of each point's values in all
 	for i := range points.Rows {
 		if i%batch == 0 {
 			n := min(batch, points.Rows-i)
 			if jacobians, err = m.Jacobians(linalg.Matrix{Rows: n, Cols: d, Data: points.Data[i*d:][:n*d]}); err != nil {
-				return nil, err
+				return nil, nil, err
 			}
 		}
 		jacobian := jacobians[i%batch*d*d:][:d*d]
+		determinants = append(determinants, linalg.Matrix{Rows: d, Cols: d, Data: jacobian}.Det())
 		for _, near := range tree.Neighbours(found, tree.Points.Row(inTree[i])) {
 			clear(image.Data)
 			for k, v := range points.Row(int(tree.Rows[near.Index])) {
@@ -52,7 +54,7 @@ func logStretches(points linalg.Matrix, m Map) ([]float64, error) {
 		}
 		ends[i] = len(all)
 	}
-	return extremes(all, ends), nil
+	return extremes(all, ends), minority(determinants), nil
 }
 
 // extremes returns each group's largest departure from the median of all values.
@@ -70,19 +72,15 @@ func extremes(all []float64, ends []int) []float64 {
 	return out
 }
 
-// folds marks the points at which the map's handedness is not that of most.
-func folds(points linalg.Matrix, m Map) ([]bool, error) {
-	determinants, err := m.Determinants(points)
-	if err != nil {
-		return nil, err
-	}
+// minority marks the values whose sign is not that of most.
+func minority(values []float64) []bool {
 	majority := 0.5
-	for _, v := range determinants {
+	for _, v := range values {
 		majority += math.Copysign(1, v)
 	}
-	folded := make([]bool, len(determinants))
-	for i, v := range determinants {
-		folded[i] = v*majority < 0
+	marks := make([]bool, len(values))
+	for i, v := range values {
+		marks[i] = v*majority < 0
 	}
-	return folded, nil
+	return marks
 }

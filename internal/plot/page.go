@@ -8,7 +8,6 @@ import (
 	"encoding/json"
 	"io"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/acpd-go/acpd/linalg"
@@ -65,7 +64,7 @@ func (r Registration) WritePage(w io.Writer, distances []float64) error {
 	if err != nil {
 		return err
 	}
-	frame := boundsOf(s.fixed, s.before, s.after)
+	frame := s.fixed.with(s.before).with(s.after)
 	const finest = 1e-6 // of the sets' size: under it, colours would show rounding
 	distance := paintDistance(sample(linalg.Matrix{Rows: len(distances), Cols: 1, Data: distances}, pagePoints).Data, finest*frame.size(), pageShades)
 
@@ -99,8 +98,8 @@ func (r Registration) WritePage(w io.Writer, distances []float64) error {
 	return err
 }
 
-func pack(frame bounds, p linalg.Matrix) []byte {
-	p.Data = slices.Clone(p.Data)
+func pack(frame bounds, set shape) []byte {
+	p := set.Clone()
 	frame.normalize(p)
 	packed := make([]byte, 12*p.Rows)
 	for i := range p.Rows {

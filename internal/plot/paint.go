@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/linalg"
 )
@@ -56,8 +55,8 @@ type painting struct {
 // in so many steps from its middle to its end. The longest runs from blue to
 // yellow, which colour-blind readers see too; the next from green to red, and
 // the last from dark to light. No turn or mirror leaves these in place.
-func paintOrigin(p linalg.Matrix, steps float64) (painting, error) {
-	bulk := normalize.Bulk(p)
+func paintOrigin(p shape, steps float64) (painting, error) {
+	bulk := p.bulk
 	centre := spatial.Centroid(bulk)
 	radius := max(spatial.Radius(bulk, centre), math.SmallestNonzeroFloat64)
 	moments := linalg.NewMatrix(p.Cols, p.Cols)

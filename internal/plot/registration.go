@@ -4,7 +4,6 @@ import (
 	"io"
 	"slices"
 
-	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -72,7 +71,7 @@ func (r Registration) WriteThumbnail(w io.Writer) error {
 		return err
 	}
 	axes, _ := s.viewpoints()
-	b := boundsOf(s.fixed, s.after)
+	b := s.fixed.with(s.after)
 	b.view(box{0, 0, side, side}, axes).scatter(&c, s.fixed, s.after)
 	b.view(box{side, 0, side, side}, axes).paint(&c, s.after, origin.colours)
 	return c.finish(w, 2*side, side)
@@ -103,8 +102,8 @@ func (s scene) beforeNote() string {
 // drawSets draws both sets before and after, and then a warped grid or a second view.
 func (r Registration) drawSets(c *canvas, s scene, top float64) error {
 	best, next := s.viewpoints()
-	draw := func(column int, axes [2]int, moving linalg.Matrix, name, note string) {
-		v := boundsOf(s.fixed, moving).view(panel(column, top), axes)
+	draw := func(column int, axes [2]int, moving shape, name, note string) {
+		v := s.fixed.with(moving).view(panel(column, top), axes)
 		title(c, v.box, name, note)
 		v.scatter(c, s.fixed, moving)
 		v.label(c)
@@ -118,16 +117,16 @@ func (r Registration) drawSets(c *canvas, s scene, top float64) error {
 	}
 
 	const lines, steps = 15, 40
-	warped, err := r.Map.Apply(boundsOf(s.source).grid(lines, steps))
+	warped, err := r.Map.Apply(shapeOf(s.source).grid(lines, steps))
 	if err != nil {
 		return err
 	}
-	v := boundsOf(warped, s.after).view(panel(2, top), best)
+	v := shapeOf(warped).with(s.after).view(panel(2, top), best)
 	title(c, v.box, "Warped grid", "")
 	for first := 0; first < warped.Rows; first += steps {
 		c.polyline(steps, func(i int) (x, y float64) { return v.project(warped.Row(first + i)) }, `stroke="#999999" stroke-width="0.8"`)
 	}
-	v.scatter(c, linalg.Matrix{}, s.after)
+	v.scatter(c, shape{}, s.after)
 	v.label(c)
 	v.ruler(c)
 	return nil
@@ -144,8 +143,8 @@ func (r Registration) drawColours(c *canvas, s scene, top float64) error {
 		return err
 	}
 	axes, _ := s.viewpoints()
-	draw := func(column int, set linalg.Matrix, p painting, name, note string) {
-		v := boundsOf(set).view(panel(column, top), axes)
+	draw := func(column int, set shape, p painting, name, note string) {
+		v := set.view(panel(column, top), axes)
 		title(c, v.box, name, note)
 		v.paint(c, set, p.colours)
 		v.label(c)
@@ -176,7 +175,7 @@ func (p painting) drawKey(c *canvas, b box) {
 // fit, and the graph of the map.
 func (r Registration) drawLine(c *canvas, s scene, top float64) error {
 	const steps = 100
-	bounds := boundsOf(s.source)
+	bounds := shapeOf(s.source)
 	from := linalg.NewMatrix(steps, 1)
 	for i := range from.Data {
 		from.Data[i] = bounds.between(0, float64(i)/(steps-1))
@@ -187,7 +186,7 @@ func (r Registration) drawLine(c *canvas, s scene, top float64) error {
 	}
 	x, y := Axis{Label: "x"}, Axis{Label: "share of points below x"}
 	for column, chart := range []Chart{
-		{"Before", x, y, []Series{cumulative(s.fixed), cumulative(s.source)}},
+		{"Before", x, y, []Series{cumulative(s.fixed), cumulative(shapeOf(s.source))}},
 		{"After", x, y, []Series{cumulative(s.fixed), cumulative(s.after)}},
 		{"Map", Axis{Label: "moving x"}, Axis{Label: "fixed x"}, []Series{{X: from.Data, Y: to.Data}}},
 	} {
@@ -196,8 +195,8 @@ func (r Registration) drawLine(c *canvas, s scene, top float64) error {
 	return nil
 }
 
-func cumulative(p linalg.Matrix) Series {
-	s := Series{X: slices.Clone(normalize.Bulk(p).Data)}
+func cumulative(p shape) Series {
+	s := Series{X: slices.Clone(p.bulk.Data)}
 	slices.Sort(s.X)
 	for i := range s.X {
 		s.Y = append(s.Y, (float64(i)+0.5)/float64(len(s.X)))

@@ -35,7 +35,7 @@ type Map interface {
 
 // scene is the samples that one picture draws, in at most three coordinates.
 type scene struct {
-	fixed, before, after linalg.Matrix
+	fixed, before, after shape
 	source               linalg.Matrix // the rows of before and after, as the map takes them
 	broughtNear          bool          // before is not where the moving set was
 }
@@ -45,10 +45,11 @@ func sample(p linalg.Matrix, most int) linalg.Matrix { return normalize.Thin(p, 
 
 func (r Registration) scene(most int) scene {
 	s := scene{source: sample(r.Moving, most)}
-	s.fixed, s.before, s.after = firstThree(sample(r.Fixed, most)), firstThree(s.source), firstThree(sample(r.Registered, most))
+	before := firstThree(s.source)
 	if r.Flipped {
-		flip(s.before)
+		flip(before)
 	}
+	s.fixed, s.before, s.after = shapeOf(firstThree(sample(r.Fixed, most))), shapeOf(before), shapeOf(firstThree(sample(r.Registered, most)))
 	s.bringNear()
 	return s
 }
@@ -73,12 +74,12 @@ func flip(p linalg.Matrix) {
 // place and size that it ends with. As it was, the sets would be two specks.
 func (s *scene) bringNear() {
 	const farApart, otherUnits = 4, 5
-	from, to := boundsOf(s.before), boundsOf(s.after)
+	from, to := s.before.bounds, s.after.bounds
 	scale := to.size() / from.size()
 	if !finite(scale) || scale == 0 {
 		return
 	}
-	near := boundsOf(s.fixed, s.before).size() < farApart*max(boundsOf(s.fixed).size(), from.size())
+	near := s.fixed.with(s.before).size() < farApart*max(s.fixed.size(), from.size())
 	if s.broughtNear = !near || max(scale, 1/scale) > otherUnits; !s.broughtNear {
 		return
 	}
@@ -86,6 +87,7 @@ func (s *scene) bringNear() {
 		k := i % s.before.Cols
 		s.before.Data[i] = to.between(k, 0.5) + scale*(v-from.between(k, 0.5))
 	}
+	s.before = shapeOf(s.before.Matrix)
 }
 
 // viewpoints returns the coordinates that run right and up in the view that
@@ -96,13 +98,13 @@ func (s scene) viewpoints() (best, next [2]int) {
 	}
 	// Spread is how much a view along each axis hides. In a near tie, z is the depth.
 	spread := [3]float64{2e-2, 1e-2, 0}
-	for _, set := range []linalg.Matrix{s.fixed, s.before} {
-		b, bulk := boundsOf(set), normalize.Bulk(set)
+	for _, set := range []shape{s.fixed, s.before} {
+		bulk, size := set.bulk, max(set.size(), math.SmallestNonzeroFloat64)
 		centre := spatial.Centroid(bulk)
 		for k := range spread {
 			sum := 0.0
 			for i := range bulk.Rows {
-				sum += math.Abs(bulk.At(i, k)-centre[k]) / max(b.size(), math.SmallestNonzeroFloat64)
+				sum += math.Abs(bulk.At(i, k)-centre[k]) / size
 			}
 			spread[k] += sum / float64(bulk.Rows)
 		}

@@ -16,7 +16,7 @@ import (
 func logStretches(points linalg.Matrix, m Map) (logs []float64, folded []bool, err error) {
 	const neighbours, batch = 8, 1024
 	unit := firstThree(points)
-	boundsOf(unit).normalize(unit)
+	shapeOf(unit).normalize(unit)
 	tree, err := spatial.New(context.Background(), unit, 1)
 	if err != nil {
 		return nil, nil, err

@@ -14,17 +14,27 @@ const fixedColour, movingColour = blue, vermilion
 // bounds is a box in the space of the points.
 type bounds struct{ low, high []float64 }
 
-// boundsOf returns the box round some sets, each without its strays.
-func boundsOf(sets ...linalg.Matrix) bounds {
-	d := sets[0].Cols
-	b := bounds{make([]float64, d), make([]float64, d)}
-	for k := range d {
-		b.low[k], b.high[k] = math.Inf(1), math.Inf(-1)
+// shape is a set, its points that are not strays, and the box round those.
+type shape struct {
+	linalg.Matrix
+	bulk linalg.Matrix
+	bounds
+}
+
+func shapeOf(p linalg.Matrix) shape {
+	bulk, d := normalize.Bulk(p), p.Cols
+	b := bounds{slices.Clone(bulk.Row(0)), slices.Clone(bulk.Row(0))}
+	for i, v := range bulk.Data {
+		b.low[i%d], b.high[i%d] = min(b.low[i%d], v), max(b.high[i%d], v)
 	}
-	for _, set := range sets {
-		for i, v := range normalize.Bulk(set).Data {
-			b.low[i%d], b.high[i%d] = min(b.low[i%d], v), max(b.high[i%d], v)
-		}
+	return shape{p, bulk, b}
+}
+
+// with returns the box round b and a shape.
+func (b bounds) with(s shape) bounds {
+	b = bounds{slices.Clone(b.low), slices.Clone(b.high)}
+	for k := range b.low {
+		b.low[k], b.high[k] = min(b.low[k], s.low[k]), max(b.high[k], s.high[k])
 	}
 	return b
 }
@@ -120,7 +130,7 @@ func (v view) depth(p []float64) float64 {
 
 // scatter draws two sets. Fixed dots are the larger, so that a moving point that
 // has found its partner shows inside it.
-func (v view) scatter(c *canvas, fixed, moving linalg.Matrix) {
+func (v view) scatter(c *canvas, fixed, moving shape) {
 	size := min(4, max(1.6, 40/math.Sqrt(float64(max(fixed.Rows, moving.Rows)))))
 	c.dots(v.box, fixed.Rows, func(i int) (x, y float64) { return v.project(fixed.Row(i)) }, fixedColour, 1.8*size, 0.75)
 	c.dots(v.box, moving.Rows, func(i int) (x, y float64) { return v.project(moving.Row(i)) }, movingColour, size, 1)
@@ -134,7 +144,7 @@ type dot struct {
 
 // paint draws a set as a solid, with dots just large enough to cover it. What
 // lies behind them is left out, but for folds, which are drawn on top.
-func (v view) paint(c *canvas, p linalg.Matrix, colours []rgb) {
+func (v view) paint(c *canvas, p shape, colours []rgb) {
 	const cell = 6 // pixels
 	var dots []dot
 	covered := map[[2]int]bool{}

@@ -84,6 +84,8 @@ type Contact struct {
 	Offset vec.V // from the moved point to the fixed one
 	Normal vec.V
 	Gap    float64 // the length of Offset along Normal, or all of it if Pointwise
+	// Doubt is the variance of Gap that comes of not knowing the normal.
+	Doubt float64
 	// Faces says that the point that chose lies over the other set, and not
 	// beyond its edge. Only such points can have a partner.
 	Faces bool
@@ -114,8 +116,8 @@ func (s Sets) Touch(fixed int32, m Moved, fixedChose bool, cover float64) Contac
 	cos := normal.Dot(m.Normal)
 	c.Normal = normal.Times(reachY*reachY).Add(math.Copysign(reachX*reachX, cos), m.Normal).Unit()
 	c.Gap = math.Abs(c.Offset.Dot(c.Normal))
-	along := reach + c.Gap/2
-	c.Faces = c.Offset.Length2()-c.Gap*c.Gap < along*along
+	along2, limit := c.Offset.Length2()-c.Gap*c.Gap, reach+c.Gap/2
+	c.Faces, c.Doubt = along2 < limit*limit, max(0, along2*(1-cos*cos))
 	c.Alike *= min(1, cos*cos/0.75) // normals are good to about 30°
 	return c
 }

@@ -107,7 +107,7 @@ func Contenders(poses []Start) []Start {
 }
 
 func (s *searcher) attempt(l *level, f placement, seeded bool) *attempt {
-	return &attempt{seeded: seeded, settler: settler{level: l, placement: f, stiffness: s.config.Stiffness, landmarks: s.marks, spread: usualBend}}
+	return &attempt{seeded: seeded, settler: settler{level: l, placement: f, stiffness: s.config.Stiffness, landmarks: s.marks}}
 }
 
 // scales returns the sizes at which to try the moving set: in the same units, and
@@ -117,8 +117,11 @@ func (s *searcher) scales() []float64 {
 		return []float64{1}
 	}
 	alike := s.x.radius / s.y.radius
-	if ratio := math.Abs(math.Log(alike / s.given.scale)); ratio < 0.1 || ratio > math.Log(20) {
-		return []float64{[]float64{s.given.scale, alike}[min(1, int(ratio))]}
+	switch ratio := math.Abs(math.Log(alike / s.given.scale)); {
+	case ratio < 0.1:
+		return []float64{s.given.scale}
+	case ratio > math.Log(20): // other units, and either set may be only half there
+		return []float64{alike, 0.75 * alike, alike / 0.75}
 	}
 	return []float64{s.given.scale, alike}
 }

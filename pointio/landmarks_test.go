@@ -101,10 +101,10 @@ func TestDamagedTPSIsRefused(t *testing.T) {
 }
 
 func TestDocumentsAreLimited(t *testing.T) {
-	cloud, err := pointio.New(1, make([]float64, 1_000_001))
+	cloud, err := pointio.New(1, make([]float64, 250_001))
 	check(t, err)
 	for _, format := range []pointio.Format{pointio.MRK, pointio.PP} {
-		if _, err := cloud.Check(format); err == nil || !strings.Contains(err.Error(), "limit of 1000000") {
+		if _, err := cloud.Check(format); err == nil || !strings.Contains(err.Error(), "limit of 250000") {
 			t.Errorf("%s: got %v", format, err)
 		}
 	}
@@ -112,7 +112,7 @@ func TestDocumentsAreLimited(t *testing.T) {
 		return
 	}
 	input := io.MultiReader(strings.NewReader(`{"markups": [`), &endless{text: strings.Repeat("{},", 10_000)})
-	if _, err := pointio.Read(input, pointio.MRK, pointio.ReadOptions{}); err == nil || !strings.Contains(err.Error(), "limit of 256 MiB") {
+	if _, err := pointio.Read(input, pointio.MRK, pointio.ReadOptions{}); err == nil || !strings.Contains(err.Error(), "limit of 100 MiB") {
 		t.Errorf("got %v", err)
 	}
 }

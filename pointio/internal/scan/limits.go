@@ -12,8 +12,8 @@ const (
 	MaxPoints  = 250_000_000 // and as many rows of any other kind
 	MaxList    = 1 << 24     // values in a list of a PLY
 
-	MaxDocument  = 256 << 20 // bytes of a file of landmarks in JSON or XML, which is read whole
-	MaxLandmarks = 1_000_000 // points in one
+	MaxDocument  = 100 << 20 // bytes of a file of landmarks in JSON or XML, which is read whole
+	MaxLandmarks = 250_000   // points in one
 
 	MaxCompressed = 1 << 30 // bytes of a compressed PCD, packed or not
 )

@@ -93,46 +93,65 @@ func (v value) each(visit func(value) error) error {
 	return nil
 }
 
+// member is a key, and where its value belongs.
+type member struct {
+	key   string
+	place *value
+}
+
 // members finds the values of some keys of an object. Of two, the first counts, as in Slicer.
-func (v value) members(wanted map[string]*value) {
+func (v value) members(wanted []member) {
 	if !v.startsWith('{') {
 		return
 	}
 	for key := v.next(1); key.text != nil; {
 		item := v.next(key.end() - v.start)
-		if place := wanted[key.String()]; place != nil && place.text == nil {
-			*place = item
+		for _, m := range wanted {
+			if string(key.text[1:len(key.text)-1]) == m.key && m.place.text == nil {
+				*m.place = item
+			}
 		}
 		key = v.next(item.end() - v.start)
 	}
 }
 
 // String returns what a string says, and any other value as it is spelled.
-func (v value) String() (s string) {
+func (v value) String() string {
 	switch {
 	case v.isEmpty():
+		return ""
 	case !v.startsWith('"'):
-		s = string(v.text)
+		return string(v.text)
 	case bytes.IndexByte(v.text, '\\') < 0:
-		s = string(v.text[1 : len(v.text)-1])
-	default:
-		_ = json.Unmarshal(v.text, &s) // parse has checked it
+		return string(v.text[1 : len(v.text)-1])
 	}
+	var s string
+	_ = json.Unmarshal(v.text, &s) // parse has checked it
 	return s
 }
 
 var errNotNumbers = errors.New("not an array of numbers")
 
 // numbers returns an array of n numbers, or else nil. Null is NaN.
-func (v value) numbers(n int) (all []float64) {
+func (v value) numbers(n int) []float64 {
+	if !v.startsWith('[') {
+		return nil
+	}
+	all := make([]float64, 0, n)
 	err := v.each(func(item value) error {
-		x, kind, mark := number.ReadCell(bytes.Trim(item.text, `"`))
-		if all = append(all, x); kind == number.WordCell || mark == ',' || len(all) > n {
+		x, size := number.ScanDecimal(item.text)
+		if size < len(item.text) {
+			var kind number.CellKind
+			if x, kind, _ = number.ReadCell(bytes.Trim(item.text, `"`)); kind == number.WordCell || bytes.IndexByte(item.text, ',') >= 0 {
+				return errNotNumbers
+			}
+		}
+		if all = append(all, x); len(all) > n {
 			return errNotNumbers
 		}
 		return nil
 	})
-	if err != nil || len(all) != n || !v.startsWith('[') {
+	if err != nil || len(all) != n {
 		return nil
 	}
 	return all

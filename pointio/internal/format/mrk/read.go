@@ -65,7 +65,7 @@ func Read(s *scan.Source, c *model.Contents) error {
 		return doc.At(root.start).Errorf("not valid JSON: %v", err)
 	}
 	var markups value
-	if root.members(map[string]*value{"markups": &markups}); !markups.startsWith('[') {
+	if root.members([]member{{"markups", &markups}}); !markups.startsWith('[') {
 		return doc.At(root.start).Errorf(`no list of "markups", so this is not a markups file of 3D Slicer`)
 	}
 	r := reader{Document: doc, layout: new(layout), cloud: c, markups: model.NewColumn("markup", model.Other, model.I32)}
@@ -88,9 +88,9 @@ func Read(s *scan.Source, c *model.Contents) error {
 
 func (r *reader) readMarkup(markup value) error {
 	var kind, system, units, points, display, measurements, centre, normal, orientation, base value
-	markup.members(map[string]*value{
-		"type": &kind, "coordinateSystem": &system, "coordinateUnits": &units, "controlPoints": &points, "display": &display,
-		"measurements": &measurements, "center": &centre, "normal": &normal, "orientation": &orientation, "baseToNode": &base,
+	markup.members([]member{
+		{"type", &kind}, {"coordinateSystem", &system}, {"coordinateUnits", &units}, {"controlPoints", &points}, {"display", &display},
+		{"measurements", &measurements}, {"center", &centre}, {"normal", &normal}, {"orientation", &orientation}, {"baseToNode", &base},
 	})
 	if !markup.startsWith('{') || !points.isEmpty() && !points.startsWith('[') {
 		return r.At(markup.start).Errorf(`a markup must be an object with a list of "controlPoints"`)
@@ -134,7 +134,7 @@ func (r *reader) readMarkup(markup value) error {
 	}
 	return measurements.each(func(measurement value) error {
 		var result value
-		if measurement.members(map[string]*value{"value": &result}); !result.isEmpty() {
+		if measurement.members([]member{{"value", &result}}); !result.isEmpty() {
 			r.hasResults = true
 			r.cloud.KeepPrivate("the measurements")
 		}
@@ -144,9 +144,9 @@ func (r *reader) readMarkup(markup value) error {
 
 func (r *reader) readPoint(v value, frame model.Frame) error {
 	var id, label, description, node, position, status, orientation, selected, visible, locked value
-	v.members(map[string]*value{
-		"id": &id, "label": &label, "description": &description, "associatedNodeID": &node, "position": &position,
-		"positionStatus": &status, "orientation": &orientation, "selected": &selected, "visibility": &visible, "locked": &locked,
+	v.members([]member{
+		{"id", &id}, {"label", &label}, {"description", &description}, {"associatedNodeID", &node}, {"position", &position},
+		{"positionStatus", &status}, {"orientation", &orientation}, {"selected", &selected}, {"visibility", &visible}, {"locked", &locked},
 	})
 	numbers := position.numbers(vector.length)
 	if !v.startsWith('{') || numbers == nil && !position.isEmpty() {

@@ -1,6 +1,7 @@
 package global
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -15,7 +16,7 @@ import (
 
 const (
 	pairsPerTerm = 1.5  // with fewer, the degree stops rising
-	patience     = 2    // degrees that may bring no gain before the rise ends
+	leapDegree   = 4    // from here it rises by two
 	fewPoints    = 300  // with fewer, the priors grow in proportion
 	damping      = 1e-3 // the weight that ties each point to where it is
 	overshoot    = 0.7  // a step goes this much further than the M-step says
@@ -32,13 +33,15 @@ type candidate struct {
 	f         *sam.Map
 	residual  float64 // √(dσ²)
 
+	transport *mixer // where the mass route stands, or nil on another
+
 	score    float64 // lower is better
 	isotropy float64 // see slider
 	locked   bool    // its points have found their own copies in the fixed set
 	complete bool    // all of one set's have
 }
 
-func byScore(a, b candidate) int { return int(math.Copysign(1, a.score-b.score)) }
+func byScore(a, b candidate) int { return cmp.Compare(a.score, b.score) }
 
 func (r *run) newCandidate(s origin) candidate {
 	return candidate{of: new(em.Candidate), start: s, f: s.f, residual: s.residual}
@@ -75,11 +78,19 @@ type stepper interface {
 	misfit(ctx context.Context, c candidate) (float64, error)
 }
 
+// An ascent says how the degree rises.
+type ascent struct {
+	pairs      int     // that the terms are fitted to
+	top        int     // the last degree
+	termCost   float64 // what termShare adds to the misfit
+	degreeCost float64 // and what each degree does
+	patience   int     // degrees that may bring no gain before the rise ends
+}
+
 // climb is degree continuation: it iterates at each degree from the candidate's
-// own up to top, and returns the state that fits best for its number of terms.
-func (r *run) climb(ctx context.Context, c candidate, s stepper, pairs, top int, termCost float64) (candidate, error) {
-	d := c.f.Dim()
-	top = em.FeasibleDegree(d, min(top, r.config.MaxDegree), int(float64(pairs)/pairsPerTerm))
+// own up, and returns the state that fits best for its number of terms.
+func (r *run) climb(ctx context.Context, c candidate, s stepper, a ascent) (candidate, error) {
+	top := em.FeasibleDegree(c.f.Dim(), min(a.top, r.config.MaxDegree), int(float64(a.pairs)/pairsPerTerm))
 	best, lowest := c, math.Inf(1)
 	for {
 		for n, done := 1, false; !done && !r.finished(c); n++ {
@@ -96,13 +107,16 @@ func (r *run) climb(ctx context.Context, c candidate, s stepper, pairs, top int,
 			return c, err
 		}
 		degree := c.f.Degree()
-		if cost := misfit + termCost*termShare(c.f, pairs); cost <= lowest {
+		if cost := misfit + a.termCost*termShare(c.f, a.pairs) + a.degreeCost*float64(degree); cost <= lowest {
 			best, lowest = c, cost
 		}
-		if r.finished(c) || degree >= min(top, best.f.Degree()+patience) {
+		if r.finished(c) || degree >= min(top, best.f.Degree()+a.patience) {
 			return best, nil
 		}
-		if c.f, err = withDegree(c.f, degree+1); err != nil {
+		if degree >= leapDegree {
+			degree++
+		}
+		if c.f, err = withDegree(c.f, min(top, degree+1)); err != nil {
 			return c, err
 		}
 	}
@@ -134,8 +148,8 @@ func withDegree(f *sam.Map, degree int) (*sam.Map, error) {
 
 // refit makes an M-step. The priors and the landmarks weigh in proportion to
 // the variance of the data, so they fade as the fit tightens.
-func (r *run) refit(ctx context.Context, c candidate, data refit.Pull, probes *refit.Probes, p priors, variance float64) (*sam.Map, error) {
-	strength := r.config.Stiffness * variance * max(1, fewPoints/float64(r.levels[len(r.levels)-1].smaller()))
+func (r *run) refit(ctx context.Context, c candidate, data refit.Pull, p priors, variance float64) (*sam.Map, error) {
+	strength := r.config.Stiffness * variance * max(1, fewPoints/float64(min(r.Fixed.Pool.Rows, r.moving.Rows)))
 	weights := [3]float64{strength * p.stretch, strength * p.bend, strength * p.twist}
 	pulls := []refit.Pull{data}
 	if r.Fixed.Landmarks.Rows > 0 {
@@ -145,7 +159,23 @@ func (r *run) refit(ctx context.Context, c candidate, data refit.Pull, probes *r
 		}
 		pulls = append(pulls, guide)
 	}
-	return r.fitter.Step(ctx, c.f, refit.Prior{Probes: probes, Scale: c.start.scale, Weights: weights}, pulls...)
+	return r.fitter.Step(ctx, c.f, refit.Prior{Probes: r.probesFor(c.f), Scale: c.start.scale, Weights: weights}, pulls...)
+}
+
+// probesFor returns enough points for the priors to see all of a map's terms,
+// and fewer in high dimensions, where each costs an SVD.
+func (r *run) probesFor(f *sam.Map) *refit.Probes {
+	const least, most = 64, 600
+	d := max(3, f.Dim())
+	count := max(16, min(most, max(least, 4*multiindex.Count(f.Dim(), f.Degree())))*27/(d*d*d))
+	if r.probes[count] == nil {
+		s := coarse
+		if count > cellCounts[coarse] {
+			s = medium
+		}
+		r.probes[count] = &refit.Probes{Points: r.level(s).y.Sample(count)}
+	}
+	return r.probes[count]
 }
 
 // pullTowards draws the images of the points to their targets. The weights are
@@ -162,4 +192,20 @@ func pullTowards(points, images, targets linalg.Matrix, weights []float64, total
 		}
 	}
 	return p
+}
+
+// images remembers where the last map took some points, which the next step needs again.
+type images struct {
+	f     *sam.Map
+	moved linalg.Matrix
+}
+
+func (i *images) of(f *sam.Map, points linalg.Matrix) (_ linalg.Matrix, err error) {
+	if f != i.f {
+		i.f = nil
+		if i.moved, err = f.Apply(points); err == nil {
+			i.f = f
+		}
+	}
+	return i.moved, err
 }

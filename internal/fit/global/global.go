@@ -4,6 +4,7 @@ package global
 
 import (
 	"context"
+	"slices"
 
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/internal/fit/refit"
@@ -22,13 +23,20 @@ type Config struct {
 // Choose, as a Config's outlier weight, leaves the weight to each hypothesis.
 const Choose = -1
 
-// run is one fit under way.
+// run is a fit under way, on one goroutine.
 type run struct {
 	sets.Pair
 	config Config
 	*pyramid
-	fitter  *refit.Fitter
 	journal *em.Journal
+	fitter  *refit.Fitter
+	probes  map[int]*refit.Probes // by their number
+}
+
+// beside returns a run that may go on beside r.
+func (r run) beside(j *em.Journal) *run {
+	r.journal, r.fitter, r.probes = j, refit.New(r.config.Freedom, r.config.Threads), map[int]*refit.Probes{}
+	return &r
 }
 
 // Fit carries the moving set from a start, which may mirror it, onto the fixed set.
@@ -37,7 +45,7 @@ func Fit(ctx context.Context, p sets.Pair, from start.Start, config Config, j *e
 	if err != nil {
 		return em.Fit{}, err
 	}
-	r := &run{p, config, pyramid, refit.New(config.Freedom, config.Threads), j}
+	r := run{Pair: p, config: config, pyramid: pyramid}.beside(j)
 	best, err := r.register(ctx, from)
 	if err != nil {
 		return em.Fit{}, err
@@ -54,42 +62,61 @@ func (r *run) register(ctx context.Context, from start.Start) (candidate, error)
 	if c, done, err := r.alreadyDone(ctx, starts[0]); done || err != nil {
 		return c, err
 	}
-
-	shape, err := r.followShape(ctx, starts)
-	if err != nil || shape.complete {
-		return shape, err
-	}
-	mass, err := r.followMass(ctx, shape.start)
-	if err != nil || mass.complete {
-		return mass, err
-	}
-
-	// Take the better of the two to finer levels.
-	for _, c := range []*candidate{&shape, &mass} {
-		if c.score, err = r.score(ctx, *c, fine); err != nil {
-			return candidate{}, err
-		}
-	}
-	leader, refine := shape, r.refineShape
-	if mass.score < shape.score {
-		leader, refine = mass, r.refineMass
-	}
-	if r.journal.Lead(r.fit(leader)); leader.locked {
-		return leader, nil
-	}
-	best, err := refine(ctx, leader)
+	found, err := r.explore(ctx, starts, r.routes())
 	if err != nil {
 		return candidate{}, err
+	}
+	best, err := r.choose(ctx, found)
+	if err != nil {
+		return best, err
+	}
+	if r.journal.Lead(r.fit(best)); best.locked {
+		return best, nil
+	}
+	refine := r.refineShape
+	if best.transport != nil {
+		refine = r.refineMass
+	}
+	if best, err = refine(ctx, best); err != nil {
+		return best, err
 	}
 	r.journal.Lead(r.fit(best))
 	return r.lock(ctx, best)
 }
 
+// choose returns the best candidate. The mass route is dear, so it goes on to the
+// cells on which the others ended only if it may yet win.
+func (r *run) choose(ctx context.Context, found []candidate) (_ candidate, err error) {
+	slices.SortStableFunc(found, byScore)
+	best := found[0]
+	r.journal.Lead(r.fit(best))
+	i := slices.IndexFunc(found, func(c candidate) bool { return c.transport != nil })
+	if i < 0 || best.locked || r.level(coarse).whole() {
+		return best, nil
+	}
+	mass := found[i]
+	lag := blurCost
+	if best.score < r.level(medium).floor()+atFloor {
+		lag /= 8
+	}
+	if mass.score > best.score+lag {
+		return best, nil
+	}
+	if mass, err = r.transport(ctx, mass, medium); err != nil {
+		return best, err
+	}
+	found[i], err = r.review(ctx, mass)
+	if found[i].complete {
+		return found[i], err
+	}
+	return slices.MinFunc(found, byScore), err
+}
+
 // alreadyDone reports whether the start is the answer: because a set is a single
 // point, which leaves only a translation, or because the sets coincide there.
 func (r *run) alreadyDone(ctx context.Context, s origin) (candidate, bool, error) {
-	inward, outward, err := r.gaps(ctx, s.f, r.levels[rough])
-	if s.residual = max(inward, outward); err != nil || !r.trivial() && s.residual > 1e-9 {
+	inward, outward, err := gaps(ctx, s.f, r.level(rough))
+	if s.residual = max(inward, outward); err != nil || !r.trivial && s.residual > 1e-9 {
 		return candidate{}, false, err
 	}
 	return r.newCandidate(s), true, nil

@@ -3,10 +3,10 @@ package global
 import (
 	"context"
 	"math"
-	"slices"
 
-	"github.com/acpd-go/acpd/internal/fit/refit"
+	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/normalize"
+	"github.com/acpd-go/acpd/internal/geom/shape"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
@@ -14,9 +14,11 @@ import (
 )
 
 const (
-	lockSteps   = 24   // the most iterations at a degree
-	leastGain   = 0.01 // a degree is done when an iteration takes less off the residual
-	slowGain    = 0.3  // and gathers momentum when it takes less than this off
+	lockSteps = 24   // the most iterations at a degree
+	leastGain = 0.01 // a degree is done when an iteration takes less off the residual
+	slowGain  = 0.3  // and gathers momentum when it takes less than this off
+	// A degree must take this much off the log residual. Fitting the sampling takes less.
+	lockCost    = 0.03
 	momentum    = 0.9
 	lockReach   = 10    // weights halve at this many times the distance that four pairs in five keep within
 	lockGain    = 0.3   // the sets hold the same points if the residual falls to this share
@@ -29,27 +31,14 @@ var lockPriors = priors{0.001, 0, 0.1}
 // fixed one. If the sets hold the same points, it finds them exactly.
 type locker struct {
 	*run
-	fixed    *spatial.Tree // every fixed point
-	y        linalg.Matrix // moving points, not cell means
-	probes   *refit.Probes
-	nearest  []spatial.Neighbour
-	previous *sam.Map // the last M-step's result
-	first    float64  // the residual before any step
-}
-
-// tryLock is lock where that is cheap: on sets that the medium size shows whole.
-func (r *run) tryLock(ctx context.Context, c candidate) (candidate, error) {
-	l := r.levels[medium]
-	if !l.whole() {
-		return c, nil
-	}
-	c, err := r.lock(ctx, c)
-	if err != nil || !c.locked {
-		return c, err
-	}
-	inward, outward, err := r.gaps(ctx, c.f, l)
-	c.complete = min(inward, outward) < completeGap*l.spacing
-	return c, err
+	fixed                     *spatial.Tree // every fixed point
+	y                         linalg.Matrix // moving points, not cell means
+	closest                   []float64     // of each fixed point, the least squared distance from which it is chosen
+	fixedWeight, movingWeight func(i int) float64
+	images                    images
+	nearest                   []spatial.Neighbour
+	previous                  *sam.Map // the last M-step's result
+	first                     float64  // the residual before any step
 }
 
 // lock returns c with its points on their own copies, or c itself if the sets
@@ -59,31 +48,41 @@ func (r *run) lock(ctx context.Context, c candidate) (candidate, error) {
 	if err != nil {
 		return c, err
 	}
-	locked, err := r.climb(ctx, c, k, min(k.y.Rows, k.fixed.Points.Rows), r.config.MaxDegree, 1)
+	pairs := min(k.y.Rows, k.fixed.Points.Rows)
+	locked, err := r.climb(ctx, c, k, ascent{pairs: pairs, top: r.config.MaxDegree, termCost: 1, degreeCost: lockCost, patience: 2})
 	if err != nil || locked.residual > max(lockGain*k.first, r.config.Tolerance) {
 		return c, err
 	}
 	locked.locked = true
-	return locked, nil
+	inward, outward, err := gaps(ctx, locked.f, r.level(medium))
+	locked.complete = min(inward, outward) < completeGap*r.level(medium).spacing
+	return locked, err
 }
 
-func (r *run) newLocker(ctx context.Context) (*locker, error) {
-	if l := r.levels[len(r.levels)-1]; l.whole() && l.y.Points.Rows <= cellCounts[fine] {
-		return &locker{run: r, fixed: l.x.Tree, y: l.y.Points, probes: l.probes}, nil
+func (r *run) newLocker(ctx context.Context) (_ *locker, err error) {
+	k := &locker{run: r}
+	if l := r.level(medium); l.whole() && r.Fixed.Mesh() == nil && r.Moving.Mesh() == nil {
+		k.fixed, k.y, k.fixedWeight, k.movingWeight = l.x.Tree, l.y.Points, l.x.Weight, l.y.Weight
+	} else {
+		x, guide := r.Fixed.Pool.Clone(), r.Fixed.Guidance
+		if r.Fixed.All.Rows > sets.PoolSize {
+			x, guide = normalize.Into(r.Fixed.Frame, r.Fixed.All), sets.Guidance{}
+		}
+		if k.fixed, err = spatial.New(ctx, x, r.threads); err != nil {
+			return nil, err
+		}
+		rows := scattered(r.moving.Rows, cellCounts[fine])
+		y := newTree(pick(r.moving, rows))
+		k.y = y.Points
+		k.fixedWeight = func(i int) float64 { return guide.Weight(int(k.fixed.Rows[i])) }
+		k.movingWeight = func(i int) float64 { return r.Moving.Weight(rows[y.Rows[i]]) }
 	}
-	fixed, err := spatial.New(ctx, normalize.Into(r.Fixed.Frame, r.Fixed.All), r.threads)
-	if err != nil {
-		return nil, err
-	}
-	moving, err := spatial.New(ctx, normalize.Thin(r.moving, cellCounts[fine], 3).Clone(), r.threads)
-	if err != nil {
-		return nil, err
-	}
-	return &locker{run: r, fixed: fixed, y: moving.Points, probes: newProbes(moving)}, nil
+	k.closest, k.nearest = make([]float64, k.fixed.Points.Rows), make([]spatial.Neighbour, k.y.Rows)
+	return k, nil
 }
 
 func (k *locker) step(ctx context.Context, c *candidate, n int) (bool, error) {
-	moved, err := c.f.Apply(k.y)
+	moved, err := k.images.of(c.f, k.y)
 	if err != nil {
 		return false, err
 	}
@@ -98,10 +97,10 @@ func (k *locker) step(ctx context.Context, c *candidate, n int) (bool, error) {
 	// The priors fade faster than the variance, or they would bias an exact fit.
 	variance := before * before / float64(k.y.Cols) * before / k.first
 	pull := pullTowards(k.y, moved, targets, weights, 1)
-	if c.f, err = k.refit(ctx, *c, pull, k.probes, lockPriors, variance); err != nil {
+	if c.f, err = k.refit(ctx, *c, pull, lockPriors, variance); err != nil {
 		return false, err
 	}
-	if moved, err = c.f.Apply(k.y); err != nil {
+	if moved, err = k.images.of(c.f, k.y); err != nil {
 		return false, err
 	}
 	c.residual = weightedRMS(moved, targets, weights)
@@ -117,9 +116,6 @@ func (k *locker) step(ctx context.Context, c *candidate, n int) (bool, error) {
 // match returns each point's nearest fixed point, and a weight that is zero if
 // a nearer point chose the same, and falls off far beyond most pairs.
 func (k *locker) match(ctx context.Context, moved linalg.Matrix) (targets linalg.Matrix, weights []float64, err error) {
-	if k.nearest == nil {
-		k.nearest = make([]spatial.Neighbour, moved.Rows)
-	}
 	nearest := k.nearest
 	if err := parallel.Ranges(ctx, k.threads, moved.Rows, batch, func(lo, hi int) {
 		for m := lo; m < hi; m++ {
@@ -133,11 +129,12 @@ func (k *locker) match(ctx context.Context, moved linalg.Matrix) (targets linalg
 		copy(targets.Row(m), k.fixed.Points.Row(n.Index))
 	}
 	// Of the points that chose one target, the nearest keeps it.
-	closest := make(map[int]float64, len(nearest))
+	closest := k.closest
 	for _, n := range nearest {
-		if d2, ok := closest[n.Index]; !ok || n.Distance2 < d2 {
-			closest[n.Index] = n.Distance2
-		}
+		closest[n.Index] = n.Distance2
+	}
+	for _, n := range nearest {
+		closest[n.Index] = min(closest[n.Index], n.Distance2)
 	}
 	var distances []float64
 	for _, n := range nearest {
@@ -145,12 +142,11 @@ func (k *locker) match(ctx context.Context, moved linalg.Matrix) (targets linalg
 			distances = append(distances, n.Distance2)
 		}
 	}
-	slices.Sort(distances)
-	reach := lockReach*lockReach*distances[len(distances)*4/5] + 1e-30
+	reach := lockReach*lockReach*shape.Quantile(distances, 0.8) + 1e-30
 	weights = make([]float64, moved.Rows)
 	for m, n := range nearest {
 		if closest[n.Index] == n.Distance2 {
-			weights[m] = 1 / (1 + n.Distance2/reach)
+			weights[m] = k.movingWeight(m) * k.fixedWeight(n.Index) / (1 + n.Distance2/reach)
 		}
 	}
 	return targets, weights, nil

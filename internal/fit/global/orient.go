@@ -15,7 +15,7 @@ const keptTurns = 4
 // searchOrientations makes a short, rough run from each of many turns, and
 // returns the few distinct poses that came out best.
 func (r *run) searchOrientations(ctx context.Context) ([]origin, error) {
-	fixedAxes, err := principalAxes(r.levels[rough].x.Points, false)
+	fixedAxes, err := principalAxes(r.level(rough).x.Points, false)
 	if err != nil {
 		return nil, err
 	}
@@ -27,11 +27,11 @@ func (r *run) searchOrientations(ctx context.Context) ([]origin, error) {
 		if err != nil {
 			return nil, err
 		}
-		c, err := r.anneal(ctx, r.newCandidate(s), partialFixed, rough, poseDegree)
+		c, err := r.newMixer(partialFixed, rough).anneal(ctx, r.newCandidate(s), rough, poseDegree)
 		if err != nil {
 			return nil, err
 		}
-		if c.score, err = r.score(ctx, c, coarse); err != nil {
+		if c.score, err = score(ctx, c.f, r.level(coarse), math.MaxInt); err != nil {
 			return nil, err
 		}
 		tried = append(tried, c)

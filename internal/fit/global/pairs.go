@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/acpd-go/acpd/internal/geom/spatial"
+	"github.com/acpd-go/acpd/internal/geom/vec"
 	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/sam"
@@ -14,162 +15,138 @@ const (
 	batch          = 256  // neighbour searches in a chunk of work
 	patchPoints    = 10   // neighbours whose covariance is a cell's patch
 	patchThickness = 1e-3 // the least variance across a patch, over that along it
-	// Distances under this many spacings score alike, or a few exact matches would decide.
-	negligibleGap = 0.03
 )
 
-// pair is a moved cell and a fixed one, of which one is the other's nearest.
+// pair is a moved cell and a fixed one, of which one has chosen the other.
 type pair struct {
 	moving, fixed int
 	distance2     float64
-	mass          float64 // of the cell that chose, as a share of its set
+	share         float64 // the chooser's mass, over that of all its set's choosers
+
+	// In two and three dimensions:
+	residual vec.V // from the moved cell to the fixed one
+	patch    sym   // that vector's covariance, but for noise
 }
 
-// pairing is a level's cells under a map, paired up in both directions.
+// pairing pairs a level's cells up in both directions, again as the map changes.
+// Only a sample may choose, but it chooses from all.
 type pairing struct {
 	*level
-	moved   linalg.Matrix
-	pairs   []pair // the moving cells' choices, then the fixed cells'
-	patches []sym  // the moving cells', carried through the map
+	moved  *spatial.Tree
+	pairs  []pair // the moving cells' choices, then the fixed cells'
+	inward int    // how many are the moving cells'
 
+	// How far each set's patches are to be believed: a much sparser set's are too
+	// coarse to show the surface.
 	trustMoving, trustFixed float64
 }
 
-// pairUp pairs a level's cells. It adds patches if asked, and if they have a meaning.
-func (p *pyramid) pairUp(ctx context.Context, f *sam.Map, l *level, withPatches bool) (*pairing, error) {
-	moved, err := f.Apply(l.y.Points)
+// newPairing lets at most so many cells of each set choose.
+func newPairing(l *level, choosers int) *pairing {
+	m, n := l.y.Points.Rows, l.x.Points.Rows
+	g := &pairing{
+		level: l, moved: l.y.Clone(), inward: min(m, choosers), pairs: make([]pair, min(m, choosers)+min(n, choosers)),
+		trustMoving: min(1, float64(m)/float64(n)), trustFixed: min(1, float64(n)/float64(m)),
+	}
+	fill := func(pairs []pair, set *summary, own func(p *pair) *int) {
+		var total float64
+		for i, cell := range scattered(len(set.mass), choosers) {
+			*own(&pairs[i]), pairs[i].share = cell, set.mass[cell]
+			total += set.mass[cell]
+		}
+		for i := range pairs {
+			pairs[i].share /= total
+		}
+	}
+	fill(g.pairs[:g.inward], l.y, func(p *pair) *int { return &p.moving })
+	fill(g.pairs[g.inward:], l.x, func(p *pair) *int { return &p.fixed })
+	return g
+}
+
+// update pairs the cells under f. It adds patches if asked, and if they have a meaning.
+func (g *pairing) update(ctx context.Context, f *sam.Map, withPatches bool) error {
+	moved, err := f.Apply(g.y.Points)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if l.moved == nil {
-		l.moved = l.y.Clone()
+	g.moved.Move(moved)
+	var jacobians linalg.Matrix
+	if withPatches = withPatches && hasPatches(f.Dim()); withPatches {
+		g.surfaces()
+		if jacobians, err = f.Jacobians(g.y.Points); err != nil {
+			return err
+		}
 	}
-	l.moved.Move(moved)
-	count := moved.Rows
-	g := &pairing{level: l, moved: moved, pairs: make([]pair, count+l.x.Points.Rows)}
-	err = parallel.Ranges(ctx, p.threads, len(g.pairs), batch, func(lo, hi int) {
+	return parallel.Ranges(ctx, g.threadsFor(len(g.pairs)), len(g.pairs), batch, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			if i < count {
-				n := l.x.NearestFrom(moved.Row(i), l.hints[i])
-				g.pairs[i], l.hints[i] = pair{i, n.Index, n.Distance2, l.y.mass[i] / float64(count)}, n.Index
+			p := &g.pairs[i]
+			if i < g.inward {
+				p.fixed, p.distance2 = g.partner(g.x.Tree, g.x, moved.Row(p.moving), g.y, p.moving, p.fixed)
 			} else {
-				n := l.moved.NearestFrom(l.x.Points.Row(i-count), l.hints[i])
-				g.pairs[i], l.hints[i] = pair{n.Index, i - count, n.Distance2, l.x.mass[i-count] / float64(len(l.x.mass))}, n.Index
+				p.moving, p.distance2 = g.partner(g.moved, g.y, g.x.Points.Row(p.fixed), g.x, p.fixed, p.moving)
+			}
+			if withPatches {
+				p.residual = vec.Of(g.x.Points.Row(p.fixed)).Minus(vec.Of(moved.Row(p.moving)))
+				p.patch.push(&g.y.patches[p.moving], g.trustMoving, jacobians.Row(p.moving))
+				p.patch.add(g.trustFixed, &g.x.patches[p.fixed])
+				p.flatten()
 			}
 		}
 	})
-	if err != nil || !withPatches || !hasPatches(f.Dim()) {
-		return g, err
+}
+
+// partner returns the cell of a set, placed as in the tree, that cell i of another
+// chooses from where it is, and their squared distance. That is the nearest, or
+// with features the likeliest of the nearest few.
+func (l *level) partner(tree *spatial.Tree, set *summary, at []float64, chooser *summary, i, hint int) (int, float64) {
+	if set.Features.Cols == 0 {
+		n := tree.NearestFrom(at, hint)
+		return n.Index, n.Distance2
 	}
-	for _, set := range []*summary{&l.x, &l.y} {
-		if err := p.findPatches(ctx, set); err != nil {
-			return nil, err
+	var buffer [patchPoints]spatial.Neighbour
+	var best spatial.Neighbour
+	lowest := math.Inf(1)
+	for _, n := range tree.Neighbours(buffer[:], at) {
+		if cost := n.Distance2 + l.spacing*l.spacing*chooser.Unlike(i, &set.Guidance, n.Index)/l.featureVariance; cost <= lowest {
+			best, lowest = n, cost
 		}
 	}
-	jacobians, err := f.Jacobians(l.y.Points)
-	if err != nil {
-		return nil, err
+	return best.Index, best.Distance2
+}
+
+func (l *level) threadsFor(searches int) int {
+	if searches < manyCells {
+		return 1
 	}
-	g.patches = make([]sym, count)
-	g.trustMoving, g.trustFixed = l.trust()
-	return g, parallel.Ranges(ctx, p.threads, count, 4*batch, func(lo, hi int) {
-		for m := lo; m < hi; m++ {
-			g.patches[m] = l.y.patches[m].pushed(jacobians.Row(m), f.Dim())
-		}
-	})
+	return l.threads
 }
 
 // hasPatches reports whether sets of a dimension are taken for curves or surfaces.
 func hasPatches(dim int) bool { return dim == 2 || dim == 3 }
 
 // findPatches sets each cell's patch to the covariance of its neighbourhood.
-func (p *pyramid) findPatches(ctx context.Context, s *summary) error {
-	if s.patches != nil {
-		return nil
+func (s *summary) findPatches() {
+	if !hasPatches(s.Points.Cols) {
+		return
 	}
 	s.patches = make([]sym, s.Points.Rows)
-	return parallel.Ranges(ctx, p.threads, len(s.patches), batch, func(lo, hi int) {
-		buffer := make([]spatial.Neighbour, patchPoints)
-		for i := lo; i < hi; i++ {
-			near, center := s.Neighbours(buffer, s.Points.Row(i)), vecOf(s.Points.Row(i))
-			share, mean := 1/float64(len(near)), vec{}
-			for _, n := range near {
-				offset := vecOf(s.Points.Row(n.Index)).minus(center)
-				outer := offset.outer()
-				s.patches[i].add(share, &outer)
-				for k, v := range offset {
-					mean[k] += share * v
-				}
-			}
-			outer := mean.outer()
-			s.patches[i].add(-1, &outer)
+	var buffer [patchPoints]spatial.Neighbour
+	for i := range s.patches {
+		near, center := s.Neighbours(buffer[:], s.Points.Row(i)), vec.Of(s.Points.Row(i))
+		share, mean := 1/float64(len(near)), vec.V{}
+		for _, n := range near {
+			offset := vec.Of(s.Points.Row(n.Index)).Minus(center)
+			s.patches[i].addOuter(share, offset)
+			mean = mean.Add(share, offset)
 		}
-	})
+		s.patches[i].addOuter(-1, mean)
+	}
 }
 
-// trust returns how far the moving and the fixed set's patches are to be believed:
-// a much sparser set's are too coarse to show the surface.
-func (l *level) trust() (moving, fixed float64) {
-	ratio := float64(l.y.Points.Rows) / float64(l.x.Points.Rows)
-	return min(1, ratio), min(1, 1/ratio)
-}
+// flatten squares the pair's patch, which curvature has thickened.
+func (p *pair) flatten() { p.patch.square(2 / (p.patch.trace() + 1e-300)) }
 
-// residual returns the vector from a pair's moved cell to its fixed one, and the
-// inverse of that vector's covariance: both patches, and noise.
-func (g *pairing) residual(p pair, noise float64) (vec, sym) {
-	var patch sym
-	patch.add(g.trustMoving, &g.patches[p.moving])
-	patch.add(g.trustFixed, &g.x.patches[p.fixed])
-	// Curvature has thickened the patches. Squaring flattens them again.
-	patch = patch.square(2 / (patch.trace() + 1e-300))
-	residual := vecOf(g.x.Points.Row(p.fixed)).minus(vecOf(g.moved.Row(p.moving)))
-	return residual, patch.inverse(noise+patchThickness*patch.trace()+1e-30, g.moved.Cols)
-}
-
-// gaps returns the mean distance from the moved cells to the nearest fixed one,
-// and the reverse.
-func (p *pyramid) gaps(ctx context.Context, f *sam.Map, l *level) (inward, outward float64, err error) {
-	g, err := p.pairUp(ctx, f, l, false)
-	if err != nil {
-		return 0, 0, err
-	}
-	for i, pair := range g.pairs {
-		if i < g.moved.Rows {
-			inward += pair.mass * math.Sqrt(pair.distance2)
-		} else {
-			outward += pair.mass * math.Sqrt(pair.distance2)
-		}
-	}
-	return inward, outward, nil
-}
-
-// distance is the mean logarithm of the distances between the sets, both ways
-// and across the surface. By logarithms, a close fit of the parts that the sets
-// share beats stretching one set over all of the other.
-func (p *pyramid) distance(ctx context.Context, f *sam.Map, l *level) (float64, error) {
-	g, err := p.pairUp(ctx, f, l, true)
-	if err != nil {
-		return 0, err
-	}
-	negligible := negligibleGap*l.spacing + 1e-14
-	var sum float64
-	for _, pair := range g.pairs {
-		across2 := pair.distance2
-		if g.patches != nil {
-			residual, precision := g.residual(pair, 0)
-			across2 = precision.times(residual).dot(residual) / precision.trace()
-		}
-		sum += pair.mass * math.Log(math.Sqrt(math.Abs(across2))+negligible)
-	}
-	return sum / 2, nil
-}
-
-// score compares candidates, whatever made them. Lower is better.
-func (p *pyramid) score(ctx context.Context, c candidate, s size) (float64, error) {
-	l, err := p.level(ctx, s)
-	if err != nil {
-		return 0, err
-	}
-	distance, err := p.distance(ctx, c.f, l)
-	return distance + termShare(c.f, l.smaller()), err
+// precision writes the inverse of the residual's covariance, given the variance of noise.
+func (p *pair) precision(into *sym, noise float64, dim int) {
+	into.invert(&p.patch, noise+patchThickness*p.patch.trace()+1e-30, dim)
 }

@@ -4,85 +4,107 @@ import (
 	"context"
 	"slices"
 
-	"github.com/acpd-go/acpd/internal/geom/spatial"
-	"github.com/acpd-go/acpd/linalg"
-	"github.com/acpd-go/acpd/sam"
+	"github.com/acpd-go/acpd/internal/fit/em"
 )
 
 // Degrees at which the stages end.
 const (
 	poseDegree   = 2 // enough to find a partial set's place
 	choiceDegree = 4 // enough to tell a right place from a wrong one
-	coarseDegree = 8 // all that the coarse level bears
+	coarseDegree = 6 // all that the coarse level bears
 )
 
-// samePlace is the RMS distance under which two candidates would end alike.
-const samePlace = 0.01
+const (
+	// A fit whose score is within atFloor of the sampling's own explains all that
+	// can be seen.
+	atFloor = 0.25
+	// blurCost is the most that coarse cells add to the score of the mass route.
+	blurCost = 0.4
+	// With a correlation of densities over this, the sets were sampled alike.
+	sampledAlike = 0.35
+	// noisyIsotropy parts noise from sampling. Residuals that lie along the surface
+	// have an isotropy near 0, and those that point any way near 1.
+	noisyIsotropy = 0.5
 
-// noisyIsotropy parts noise from sampling. Residuals that lie along the surface
-// have an isotropy near 0, and those that point any way near 1.
-const noisyIsotropy = 0.5
+	fewChoosers  = 400  // of each set's cells, enough to slide up to choiceDegree
+	manyChoosers = 4000 // and to any degree
+	judges       = 1000 // and to score a candidate
+)
 
-// followShape finds the pose and a gentle bend from each start, for either set
-// being partial, and returns the best.
-func (r *run) followShape(ctx context.Context, starts []origin) (candidate, error) {
-	var tried []candidate
-	var reached places
-	for _, s := range starts {
-		for _, h := range []hypothesis{partialFixed, partialMoving} {
-			c, err := r.anneal(ctx, r.newCandidate(s), h, coarse, poseDegree)
-			if err != nil {
-				return c, err
+// A route takes a start to a candidate that can be compared with others.
+type route func(r *run, ctx context.Context, s origin) (candidate, error)
+
+// routes lists those that suit the sets. An earlier one that ends complete is believed.
+func (r *run) routes() []route {
+	routes := []route{followShape(partialFixed), followShape(partialMoving), (*run).followMass}
+	if x := newCurve(r.level(coarse).x); x != nil {
+		if y := newCurve(r.level(coarse).y); y != nil {
+			place := 0
+			if x.closed && y.closed { // with no ends to go by, the pairs may all be a few places off
+				place = 2
 			}
-			if !reached.add(c.f, r.levels[rough].y.Points) {
-				continue
-			}
-			if c, err = r.slide(ctx, c, medium, choiceDegree); err != nil {
-				return c, err
-			}
-			if c, err = r.tryLock(ctx, c); err != nil || c.complete {
-				return c, err
-			}
-			if c.score, err = r.score(ctx, c, medium); err != nil {
-				return c, err
-			}
-			tried = append(tried, c)
-			r.journal.Lead(r.fit(slices.MinFunc(tried, byScore)))
+			return slices.Insert(routes, place, followCurves(x, y))
 		}
 	}
-	return slices.MinFunc(tried, byScore), nil
+	return routes
 }
 
-// places lists where earlier candidates took some points.
-type places []linalg.Matrix
+// explore follows the routes side by side, and returns the candidates, or the
+// first complete one alone.
+func (r *run) explore(ctx context.Context, starts []origin, routes []route) ([]candidate, error) {
+	found := make([]candidate, len(starts)*len(routes))
+	tasks := make([]em.Task, len(found))
+	for i := range tasks {
+		tasks[i] = func(ctx context.Context, j *em.Journal) (bool, error) {
+			r := r.beside(j)
+			c, err := routes[i/len(starts)](r, ctx, starts[i%len(starts)])
+			if err == nil {
+				c, err = r.review(ctx, c)
+			}
+			if found[i] = c; i == 0 && err == nil {
+				j.Lead(r.fit(c))
+			}
+			return c.complete, err
+		}
+	}
+	n, err := r.journal.SideBySide(ctx, r.threads, tasks...)
+	if err == nil && found[n-1].complete {
+		return found[n-1 : n], nil
+	}
+	return found, err
+}
 
-// add adds where f takes the points, and reports whether that is anywhere new.
-func (p *places) add(f *sam.Map, points linalg.Matrix) bool {
-	moved, err := f.Apply(points)
-	if err != nil {
-		return true // the next step will report it
+// review locks a candidate where that is cheap, and scores it.
+func (r *run) review(ctx context.Context, c candidate) (_ candidate, err error) {
+	l := r.level(medium)
+	if l.whole() {
+		if c, err = r.lock(ctx, c); err != nil || c.complete {
+			return c, err
+		}
 	}
-	same := func(other linalg.Matrix) bool {
-		return spatial.Distance2(other.Data, moved.Data) < samePlace*samePlace*float64(moved.Rows)
+	c.score, err = score(ctx, c.f, l, judges)
+	return c, err
+}
+
+// followShape finds the pose and a gentle bend, for one of the sets being partial.
+func followShape(h hypothesis) route {
+	return func(r *run, ctx context.Context, s origin) (candidate, error) {
+		c, err := r.newMixer(h, rough).anneal(ctx, r.newCandidate(s), coarse, poseDegree)
+		if err != nil {
+			return c, err
+		}
+		return r.slide(ctx, c, medium, fewChoosers, choiceDegree)
 	}
-	if slices.ContainsFunc(*p, same) {
-		return false
-	}
-	*p = append(*p, moved)
-	return true
 }
 
 // refineShape lets the degree rise as far as the data bears.
 func (r *run) refineShape(ctx context.Context, c candidate) (_ candidate, err error) {
 	last := medium
-	for size := medium; size <= fine && r.hasLevel(size); size++ {
-		if c, err = r.slide(ctx, c, size, r.config.MaxDegree); err != nil {
-			return c, err
-		}
-		last = size
+	if c.score < r.level(medium).floor()+atFloor {
+		last = fine
 	}
-	if c.isotropy < noisyIsotropy {
-		return c, nil
+	if c, err = r.slide(ctx, c, last, manyChoosers, r.config.MaxDegree); err != nil || c.isotropy < noisyIsotropy {
+		return c, err
 	}
 	// The residuals are noise, for which the plain mixture is the right model.
 	return r.settle(ctx, c, last, r.config.MaxDegree)
@@ -91,24 +113,36 @@ func (r *run) refineShape(ctx context.Context, c candidate) (_ candidate, err er
 // followMass transports the moving set's mass onto the fixed set's, for both
 // being whole and alike in density.
 func (r *run) followMass(ctx context.Context, s origin) (candidate, error) {
-	c, err := r.anneal(ctx, r.newCandidate(s), bothWhole, coarse, coarseDegree)
-	if err != nil {
+	m := r.newMixer(bothWhole, rough)
+	c, err := m.anneal(ctx, r.newCandidate(s), coarse, coarseDegree)
+	if c.transport = m; err != nil || !r.level(coarse).whole() {
 		return c, err
 	}
-	if c, err = r.anneal(ctx, c, bothWhole, medium, r.config.MaxDegree); err != nil {
-		return c, err
-	}
-	return r.tryLock(ctx, c)
+	return r.transport(ctx, c, coarse)
 }
 
-func (r *run) refineMass(ctx context.Context, c candidate) (_ candidate, err error) {
-	for size := fine; size <= finest && r.hasLevel(size) && err == nil; size++ {
-		c, err = r.anneal(ctx, c, bothWhole, size, r.config.MaxDegree)
+// transport goes on with the mass route at another size.
+func (r *run) transport(ctx context.Context, c candidate, s size) (candidate, error) {
+	m := c.transport
+	m.run = r
+	if m.use(s); s == finest {
+		m.hypothesis = samePoints
+		c.residual = min(c.residual, em.Residual(r.Dim(), m.variance(1.25*m.floor)))
+	} else if m.l.whole() {
+		m.hypothesis = wholePoints
 	}
-	if err == nil && r.levels[len(r.levels)-1].whole() {
-		h := bothWhole
-		h.floor /= 2 // points, unlike cells, may meet
-		c, err = r.anneal(ctx, c, h, finest, r.config.MaxDegree)
+	return m.anneal(ctx, c, s, r.config.MaxDegree)
+}
+
+// refineMass goes on to finer cells if the sets were sampled alike. If not, those
+// would only show the sampling.
+func (r *run) refineMass(ctx context.Context, c candidate) (candidate, error) {
+	alike, err := densityCorrelation(ctx, c.f, r.level(coarse))
+	switch {
+	case err != nil || r.level(medium).whole() || !(alike > sampledAlike):
+		return c, err
+	case max(r.Fixed.Pool.Rows, r.moving.Rows) > cellCounts[finest]:
+		return r.transport(ctx, c, fine) // cells at a small σ would turn one grid onto the other
 	}
-	return c, err
+	return r.transport(ctx, c, finest)
 }

@@ -5,16 +5,20 @@ import (
 	"math"
 
 	"github.com/acpd-go/acpd/internal/fit/refit"
-	"github.com/acpd-go/acpd/internal/num/parallel"
+	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/sam"
 )
 
 const (
-	slideSteps    = 8 // iterations at a degree
 	slideTermCost = 3 // sliding makes it easy to fit the sampling, so terms cost more
 	tails         = 4 // the degrees of freedom of Student's t
 	cutoff        = 3 // pairs more standard deviations apart are ignored
+)
+
+const (
+	slideSteps = 8   // the most iterations at a degree
+	atRest     = 0.1 // a degree is done when a step moves the cells fewer spacings
 )
 
 var slidePriors = priors{0.01, 0.01, 0.3}
@@ -25,56 +29,48 @@ var slidePriors = priors{0.01, 0.01, 0.3}
 // each other, where round Gaussians would catch on the sampling.
 type slider struct {
 	*run
-	l        *level
-	noise    float64  // the variance of residuals beyond what the patches explain
-	previous *sam.Map // the last M-step's result, for momentum
-	terms    []term
+	*pairing
+	paired   bool      // the pairs are those of the current map
+	noise    float64   // the variance of residuals beyond what the patches explain
+	previous *sam.Map  // the last M-step's result, for momentum
+	before   []float64 // where the cells were
+	slots    []int     // each moving cell's row of the pull, from 1
+	pull     refit.Pull
 }
 
-// slide raises the degree towards top while that improves the fit.
-func (r *run) slide(ctx context.Context, c candidate, s size, top int) (candidate, error) {
+// slide raises the degree towards top while that improves the fit. At most so
+// many cells of each set choose a partner.
+func (r *run) slide(ctx context.Context, c candidate, size size, choosers, top int) (candidate, error) {
 	d := c.f.Dim()
 	if !hasPatches(d) {
-		return r.settle(ctx, c, s, top)
+		return r.settle(ctx, c, size, top)
 	}
-	l, err := r.level(ctx, s)
-	if err != nil {
-		return c, err
+	l := r.level(size)
+	g, count := newPairing(l, choosers), l.y.Points.Rows
+	rows := min(count, len(g.pairs))
+	s := &slider{
+		run: r, pairing: g, noise: c.residual * c.residual / float64(d) / 4, slots: make([]int, count),
+		pull: refit.Pull{Points: linalg.NewMatrix(rows, d), Stiffness: linalg.NewMatrix(rows, d*(d+1)/2), Force: linalg.NewMatrix(rows, d)},
 	}
-	return r.climb(ctx, c, &slider{run: r, l: l, noise: c.residual * c.residual / float64(d) / 4}, l.smaller(), top, slideTermCost)
-}
-
-// term is what one pair adds to the M-step, before its mass.
-type term struct {
-	precision sym
-	force     vec     // precision · residual
-	q         float64 // residual · force
+	return r.climb(ctx, c, s, ascent{pairs: min(choosers*2, l.smaller()), top: top, termCost: slideTermCost, patience: 2})
 }
 
 func (s *slider) step(ctx context.Context, c *candidate, n int) (bool, error) {
-	done := n >= slideSteps
-	g, err := s.pairUp(ctx, c.f, s.l, true)
-	if err != nil {
-		return false, err
-	}
-	if s.terms == nil {
-		s.terms = make([]term, len(g.pairs))
-	}
-	if err := parallel.Ranges(ctx, s.threads, len(g.pairs), 2*batch, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			residual, precision := g.residual(g.pairs[i], s.noise)
-			force := precision.times(residual)
-			s.terms[i] = term{precision, force, force.dot(residual)}
+	if !s.paired {
+		if err := s.update(ctx, c.f, true); err != nil {
+			return false, err
 		}
-	}); err != nil {
-		return false, err
 	}
-	pull, variance := s.gather(g, c)
+	s.paired = false
+	moved := s.moved.Points.Data
+	done := n >= slideSteps || n > 1 && spatial.Distance2(moved, s.before) < atRest*atRest*s.spacing*s.spacing*float64(len(s.slots))
+	s.before = append(s.before[:0], moved...)
+	pull, variance := s.gather(c)
 	if variance == 0 {
 		s.noise *= 16 // nothing is near anything, so look further
-		return done, nil
+		return n >= slideSteps, nil
 	}
-	f, err := s.refit(ctx, *c, pull, s.l.probes, slidePriors, variance)
+	f, err := s.refit(ctx, *c, pull, slidePriors, variance)
 	if err != nil {
 		return false, err
 	}
@@ -85,30 +81,42 @@ func (s *slider) step(ctx context.Context, c *candidate, n int) (bool, error) {
 	return done, err
 }
 
-// gather sums the terms, weighted as residuals from Student's t. It returns the
+// gather sums the pairs, weighted as residuals from Student's t. It returns the
 // pull and the harmonic mean variance of its terms, which is zero if there are
 // none. It also updates the noise and the candidate's statistics.
-func (s *slider) gather(g *pairing, c *candidate) (pull refit.Pull, variance float64) {
-	count, d := g.moved.Rows, g.moved.Cols
-	pull = refit.Pull{Points: s.l.y.Points, Stiffness: linalg.NewMatrix(count, d*(d+1)/2), Force: linalg.NewMatrix(count, d)}
+func (s *slider) gather(c *candidate) (pull refit.Pull, variance float64) {
+	d, rows := c.f.Dim(), 0
+	pull = s.pull
+	clear(s.slots)
+	clear(pull.Stiffness.Data)
+	clear(pull.Force.Data)
 	var all, near, distance2, across2, stiffness, seen, expected float64
-	for i, p := range g.pairs {
-		t, mass := &s.terms[i], p.mass*g.trustFixed // a choice is as good as the set chosen from
-		if i >= count {
-			mass = p.mass * g.trustMoving
+	var precision sym
+	for i := range s.pairs {
+		p := &s.pairs[i]
+		if s.slots[p.moving] == 0 {
+			copy(pull.Points.Row(rows), s.y.Points.Row(p.moving))
+			rows++
+			s.slots[p.moving] = rows
 		}
-		if all += mass; !(t.q <= cutoff*cutoff) {
+		mass := p.share * s.trustFixed * s.x.Weights[p.fixed] // a choice is as good as what was chosen
+		if i >= s.inward {
+			mass = p.share * s.trustMoving * s.y.Weights[p.moving]
+		}
+		p.precision(&precision, s.noise, d)
+		force := precision.times(p.residual)
+		q := force.Dot(p.residual)
+		if all += mass; !(q <= cutoff*cutoff) {
 			continue
 		}
-		w, trace := mass*(tails+float64(d))/(tails+t.q), t.precision.trace()
-		near, distance2, across2 = near+mass, distance2+mass*p.distance2, across2+mass*t.q/trace
-		stiffness, seen, expected = stiffness+w*trace, seen+w*t.force.dot(t.force), expected+mass*trace
-		for k := range d {
-			pull.Force.Data[p.moving*d+k] += w * t.force[k]
+		w, trace := mass*(tails+float64(d))/(tails+q), precision.trace()
+		near, distance2, across2 = near+mass, distance2+mass*p.distance2, across2+mass*q/trace
+		stiffness, seen, expected = stiffness+w*trace, seen+w*force.Length2(), expected+mass*trace
+		row := pull.Force.Row(s.slots[p.moving] - 1)
+		if row[0], row[1] = row[0]+w*force.X, row[1]+w*force.Y; d == 3 {
+			row[2] += w * force.Z
 		}
-		for k, row := 0, pull.Stiffness.Row(p.moving); k < len(row); k++ {
-			row[k] += w * t.precision[k]
-		}
+		precision.addTo(pull.Stiffness.Row(s.slots[p.moving]-1), w)
 	}
 	if near == 0 {
 		return pull, 0
@@ -117,19 +125,25 @@ func (s *slider) gather(g *pairing, c *candidate) (pull refit.Pull, variance flo
 	c.residual = math.Sqrt(distance2 / near)
 	c.isotropy = float64(d) * across2 / max(distance2, 1e-300)
 
-	scale, tie := float64(d)/stiffness, damping/float64(count)
-	for i := range pull.Force.Data {
-		pull.Force.Data[i] *= scale
-	}
-	for m := range count {
-		row := pull.Stiffness.Row(m)
-		for k := range row {
-			row[k] = row[k]*scale + tie*identity[k]
+	pull = refit.Pull{Points: firstRows(pull.Points, rows), Stiffness: firstRows(pull.Stiffness, rows), Force: firstRows(pull.Force, rows)}
+	scale := float64(d) / stiffness
+	for _, values := range [][]float64{pull.Force.Data, pull.Stiffness.Data} {
+		for i := range values {
+			values[i] *= scale
 		}
+	}
+	for m := range rows {
+		identity.addTo(pull.Stiffness.Row(m), damping/float64(rows))
 	}
 	return pull, all * scale
 }
 
+func firstRows(m linalg.Matrix, n int) linalg.Matrix {
+	return linalg.Matrix{Rows: n, Cols: m.Cols, Data: m.Data[:n*m.Cols]}
+}
+
 func (s *slider) misfit(ctx context.Context, c candidate) (float64, error) {
-	return s.distance(ctx, c.f, s.l)
+	err := s.update(ctx, c.f, true)
+	s.paired = true
+	return s.distance(), err
 }

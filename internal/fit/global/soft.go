@@ -3,157 +3,139 @@ package global
 import (
 	"context"
 	"math"
-	"slices"
 
-	"github.com/acpd-go/acpd/cpd"
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/linalg"
 )
 
-// hypothesis is a belief about the data, as settings of the E-step. Each moving
-// point's mixing weight π is adjusted so that it explains its own share of mass.
-type hypothesis struct {
-	outliers float64 // w
-	passes   int     // adjustments in each iteration
-	memory   float64 // log π shrinks by this factor in each; at 1 the balance is exact
-	boost    float64 // log π stays under this
-	floor    float64 // σ stays over this many cell spacings
-	cooling  float64 // σ² shrinks by no more than this factor in an iteration
-	priors   priors
-	steps    int // the fewest iterations at a degree
-}
-
-var (
-	// No moving point is favoured, so those with no partner are left alone.
-	partialFixed = hypothesis{outliers: 1e-3, passes: 1, memory: 0.9, floor: 0.4, priors: priors{1, 0.1, 0}, steps: 5}
-	// Every moving point is made to find a partner, and fixed ones may go without.
-	partialMoving = hypothesis{outliers: 0.1, passes: 1, memory: 0.9, boost: 5, floor: 0.4, priors: priors{1, 0.1, 0}, steps: 5}
-	// Optimal transport: all mass must meet, which drags limbs a long way.
-	bothWhole = hypothesis{passes: 4, memory: 1, boost: 25, floor: 0.8, cooling: 0.85, priors: priors{0.7, 0.005, 0}, steps: 4}
-	// The sets are in place, and what remains is Gaussian noise.
-	noise = hypothesis{outliers: 0.01, passes: 1, memory: 0.9, priors: priors{0.1, 0.01, 0.1}, steps: 4}
-)
-
 const (
-	leastCooling = 0.02 // a degree is done when an iteration takes less off σ²
-	softSteps    = 12   // or after this many, and three times as many up to poseDegree
-	droppedMass  = 0.01 // the share of a column of P that the E-step may skip
-
-	blurred       = 2   // a σ over this many cell spacings hides the detail
-	forcedCooling = 0.9 // while the detail is hidden, σ² shrinks by at least this factor in an iteration
+	leastCooling  = 0.02 // a degree is done when an iteration takes less off σ²
+	softSteps     = 12   // or after this many, and three times as many up to poseDegree
+	blurred       = 2    // a σ over this many cell spacings hides the detail
+	forcedCooling = 0.9  // while the detail is hidden, σ² shrinks by at least this factor in an iteration
+	sharpen       = 0.6  // a σ under this many cell spacings calls for finer cells
 )
 
 // mixer makes CPD's iteration: soft targets from a Gaussian mixture.
 type mixer struct {
 	*run
 	hypothesis
-	l       *level
-	balance []float64 // log π, apart from each cell's mass
-	judge   bool      // degrees are compared; otherwise the last is best
+	size, last size // it moves to finer cells as σ falls
+	l          *level
+	cross, own *mixture // the moved cells explain the fixed ones, and themselves
+	images     images
+	judge      *pairing // compares degrees; without it the last is best
 }
 
-func (r *run) newMixer(ctx context.Context, h hypothesis, s size) (*mixer, error) {
-	l, err := r.level(ctx, s)
-	if err != nil {
-		return nil, err
-	}
-	if r.config.Outliers != Choose {
-		h.outliers = r.config.Outliers
-	}
-	return &mixer{run: r, hypothesis: h, l: l, balance: make([]float64, l.y.Points.Rows)}, nil
+func (r *run) newMixer(h hypothesis, s size) *mixer {
+	m := &mixer{run: r, hypothesis: h, last: s}
+	m.use(s)
+	return m
 }
 
-// anneal lowers σ and raises the degree to top.
-func (r *run) anneal(ctx context.Context, c candidate, h hypothesis, s size, top int) (candidate, error) {
-	m, err := r.newMixer(ctx, h, s)
-	if err != nil {
-		return c, err
+// use moves the mixer to a size.
+func (m *mixer) use(s size) {
+	if m.size = s; m.level(s) != m.l {
+		m.l, m.images = m.level(s), images{}
+		m.cross, m.own = newMixture(m.l, m.cross), nil
 	}
-	return r.climb(ctx, c, m, m.l.smaller(), top, 0)
+}
+
+// anneal lowers σ, and raises the size to last and the degree to top.
+func (m *mixer) anneal(ctx context.Context, c candidate, last size, top int) (candidate, error) {
+	m.last = last
+	return m.climb(ctx, c, m, ascent{pairs: m.level(last).smaller(), top: top, patience: 1})
 }
 
 // settle refines a good fit, with the degree that the data bears.
 func (r *run) settle(ctx context.Context, c candidate, s size, top int) (candidate, error) {
-	m, err := r.newMixer(ctx, noise, s)
-	if err != nil {
-		return c, err
-	}
-	m.judge = true
-	return r.climb(ctx, c, m, m.l.smaller(), top, 1)
+	m := r.newMixer(noise, s)
+	m.judge = newPairing(m.l, manyChoosers)
+	return r.climb(ctx, c, m, ascent{pairs: m.l.smaller(), top: top, termCost: 1, patience: 2})
 }
 
 func (m *mixer) step(ctx context.Context, c *candidate, n int) (bool, error) {
-	y, d := m.l.y.Points, float64(c.f.Dim())
-	variance := max(c.residual*c.residual/d, 1e-14)
-	moved, err := c.f.Apply(y)
+	variance := max(c.residual*c.residual/float64(m.Dim()), 1e-14)
+	for m.size < m.last && variance <= 1.001*m.variance(max(m.floor, sharpen)) {
+		m.use(m.size + 1)
+	}
+	y := m.l.y.Points
+	moved, err := m.images.of(c.f, y)
 	if err != nil {
 		return false, err
 	}
-	sums, err := m.expect(ctx, moved, variance)
+	h := m.hypothesis
+	if m.config.Outliers != Choose {
+		h.outliers = m.config.Outliers
+	}
+	p, err := m.cross.expect(ctx, m.l.x, m.l.x.Points, moved, variance, h)
 	if err != nil {
 		return false, err
 	}
-	f, err := m.refit(ctx, *c, pullTowards(y, moved, sums.Targets(), sums.Rho, 1), m.l.probes, m.priors, variance)
+	if moved, err = m.blurred(ctx, moved, variance); err != nil {
+		return false, err
+	}
+	f, err := m.refit(ctx, *c, pullTowards(y, moved, p.targets, p.Rho, 1), m.priors, variance)
 	if err != nil {
 		return false, err
 	}
 	if c.f, err = m.fitter.Extrapolate(c.f, f, overshoot); err != nil {
 		return false, err
 	}
-	if moved, err = c.f.Apply(y); err != nil {
+	if moved, err = m.images.of(c.f, y); err != nil {
 		return false, err
 	}
-	next := sums.Variance(moved)
-	if math.IsNaN(next) { // nothing is near anything, so look further
-		next = 4 * variance
-	}
-	// While cells or a wide σ hide the detail, EM may come to rest on what is only a blur.
-	// A hypothesis with no floor measures noise with σ, so it is left to rest.
-	if m.floor > 0 && (!m.l.x.whole || math.Sqrt(variance) > blurred*m.l.spacing) {
-		next = min(next, forcedCooling*variance)
-	}
-	floor := m.floor * m.l.spacing
-	next = max(next, m.cooling*variance, floor*floor*min(1, 3/d))
-	c.residual = em.Residual(c.f.Dim(), next)
+	next := m.cool(variance, p.variance(moved))
+	c.residual = em.Residual(m.Dim(), next)
 
 	limit := softSteps
 	if c.f.Degree() <= poseDegree {
 		limit *= 3
 	}
-	return n >= limit || n >= m.steps && next > (1-leastCooling)*variance, nil
+	atRest := next > (1-leastCooling)*variance && (m.size == m.last || c.f.Degree() < poseDegree)
+	return n >= limit || n >= m.steps && atRest, nil
 }
 
-// expect is the E-step. After each pass it moves π towards balance, as
-// Sinkhorn's algorithm does: π ← π · (mass owed) / (mass explained).
-func (m *mixer) expect(ctx context.Context, moved linalg.Matrix, variance float64) (sums *cpd.Sums, err error) {
-	mass := m.l.y.mass
-	mixture := cpd.Mixture{
-		Centers: moved, Variance: variance, Outliers: m.outliers, Volume: m.volume,
-		LogWeights: make([]float64, len(mass)), Counts: m.l.x.mass, Tolerance: droppedMass,
+// blurred returns the soft targets that the moved cells would have if the fixed
+// set were their own copy. Those lie inside limbs and back from edges. Drawing
+// them to the real targets, in place of the cells, keeps a wide σ from shrinking
+// the set, as the Sinkhorn divergence does.
+func (m *mixer) blurred(ctx context.Context, moved linalg.Matrix, variance float64) (linalg.Matrix, error) {
+	if !m.unblur {
+		return moved, nil
 	}
-	for range m.passes {
-		for i, b := range m.balance {
-			mixture.LogWeights[i] = b + m.l.y.logMass[i]
-		}
-		top := slices.Max(mixture.LogWeights)
-		for i := range mixture.LogWeights {
-			mixture.LogWeights[i] -= top
-		}
-		if sums, err = m.l.estep.Run(ctx, mixture); err != nil {
-			return nil, err
-		}
-		mean := max(meanOf(sums.Rho), 1e-300)
-		for i, rho := range sums.Rho {
-			explained := rho/mean/mass[i] + droppedMass
-			m.balance[i] = max(-50, min(m.boost, m.memory*(m.balance[i]-math.Log(explained))))
-		}
+	h := hypothesis{passes: 1, memory: 1, boost: m.boost}
+	if m.own == nil {
+		m.own, h.passes = newMixture(m.l, nil), 3
 	}
-	return sums, nil
+	m.own.estep = nil // its data have moved
+	p, err := m.own.expect(ctx, m.l.y, moved, moved, variance, h)
+	return p.targets, err
+}
+
+// cool returns the next σ², given the last and EM's estimate.
+func (m *mixer) cool(last, next float64) float64 {
+	if math.IsNaN(next) { // nothing is near anything, so look further
+		next = 4 * last
+	}
+	// While cells or a wide σ hide the detail, EM may come to rest on what is only a blur.
+	// A hypothesis with no floor measures noise with σ, so it is left to rest.
+	if m.floor > 0 && (m.size < m.last || !m.l.x.whole || math.Sqrt(last) > blurred*m.l.spacing) {
+		next = min(next, forcedCooling*last)
+	}
+	return max(next, m.cooling*last, m.variance(m.floor))
+}
+
+// variance returns the σ² of so many cell spacings.
+func (m *mixer) variance(spacings float64) float64 {
+	sigma := spacings * m.l.spacing
+	return sigma * sigma * min(1, 3/float64(m.Dim()))
 }
 
 func (m *mixer) misfit(ctx context.Context, c candidate) (float64, error) {
-	if !m.judge {
+	if m.judge == nil {
 		return 0, nil
 	}
-	return m.distance(ctx, c.f, m.l)
+	err := m.judge.update(ctx, c.f, true)
+	return m.judge.distance(), err
 }

@@ -27,14 +27,11 @@ type origin struct {
 
 // starts returns one start, or the most promising of many orientations.
 func (r *run) starts(ctx context.Context, from start.Start) ([]origin, error) {
-	if _, err := r.level(ctx, rough); err != nil {
-		return nil, err
-	}
-	if r.config.AnyRotation && r.Fixed.Landmarks.Rows < r.axes.Rows && !r.trivial() {
+	if r.config.AnyRotation && r.Fixed.Landmarks.Rows < r.axes.Rows && !r.trivial {
 		return r.searchOrientations(ctx)
 	}
 	p := from.Pose
-	if r.trivial() && r.Fixed.Landmarks.Rows == 0 {
+	if r.trivial && r.Fixed.Landmarks.Rows == 0 {
 		p.Scale, p.Shift = 1, make([]float64, r.axes.Rows)
 	}
 	p.Rotation = p.Rotation.Mul(r.axes)
@@ -45,16 +42,16 @@ func (r *run) starts(ctx context.Context, from start.Start) ([]origin, error) {
 // startAt starts from a pose. From a trusted one, σ starts small enough to keep it.
 func (r *run) startAt(ctx context.Context, p pose.Pose, trusted bool) (_ origin, err error) {
 	s := origin{scale: p.Scale}
-	if s.f, err = sam.New(1, p.Coefficients()); err != nil || r.trivial() {
+	if s.f, err = sam.New(1, p.Coefficients()); err != nil || r.trivial {
 		return s, err
 	}
-	l := r.levels[rough]
+	l := r.level(rough)
 	if !trusted {
 		// The RMS distance over all pairs of two sets of about unit radius.
 		s.residual = blindStart * math.Sqrt(1+p.Scale*p.Scale+spatial.Distance2(p.Shift, make([]float64, len(p.Shift))))
 		return s, nil
 	}
-	inward, outward, err := r.gaps(ctx, s.f, l)
+	inward, outward, err := gaps(ctx, s.f, l)
 	s.residual = trustedStart * max(min(inward, outward), 1e-3)
 	return s, err
 }

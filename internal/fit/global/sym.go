@@ -1,68 +1,79 @@
 package global
 
-// sym is a symmetric 3×3 matrix, as xx, yx, yy, zx, zy, zz. In the plane the
-// last three are zero, and the first three are again a packed lower triangle.
-type sym [6]float64
+import "github.com/acpd-go/acpd/internal/geom/vec"
 
-var identity = sym{1, 0, 1, 0, 0, 1}
+// sym is a symmetric 3×3 matrix. In the plane the last three entries are zero.
+type sym struct{ xx, yx, yy, zx, zy, zz float64 }
 
-type vec [3]float64
-
-// vecOf takes two or three values, or none.
-func vecOf(p []float64) (v vec) {
-	if len(p) > 2 {
-		v[2] = p[2]
-	}
-	if len(p) > 1 {
-		v[0], v[1] = p[0], p[1]
-	}
-	return v
-}
-
-func (v vec) minus(u vec) vec   { return vec{v[0] - u[0], v[1] - u[1], v[2] - u[2]} }
-func (v vec) dot(u vec) float64 { return v[0]*u[0] + v[1]*u[1] + v[2]*u[2] }
-
-func (v vec) outer() sym {
-	return sym{v[0] * v[0], v[1] * v[0], v[1] * v[1], v[2] * v[0], v[2] * v[1], v[2] * v[2]}
-}
+var identity = sym{xx: 1, yy: 1, zz: 1}
 
 // add adds factor·t.
 func (s *sym) add(factor float64, t *sym) {
-	for i := range s {
-		s[i] += factor * t[i]
+	s.xx += factor * t.xx
+	s.yx += factor * t.yx
+	s.yy += factor * t.yy
+	s.zx += factor * t.zx
+	s.zy += factor * t.zy
+	s.zz += factor * t.zz
+}
+
+// addOuter adds factor·vvᵀ.
+func (s *sym) addOuter(factor float64, v vec.V) {
+	u := v.Times(factor)
+	s.xx += u.X * v.X
+	s.yx += u.Y * v.X
+	s.yy += u.Y * v.Y
+	s.zx += u.Z * v.X
+	s.zy += u.Z * v.Y
+	s.zz += u.Z * v.Z
+}
+
+func (s *sym) trace() float64 { return s.xx + s.yy + s.zz }
+
+func (s *sym) times(v vec.V) vec.V {
+	return vec.V{X: s.xx*v.X + s.yx*v.Y + s.zx*v.Z, Y: s.yx*v.X + s.yy*v.Y + s.zy*v.Z, Z: s.zx*v.X + s.zy*v.Y + s.zz*v.Z}
+}
+
+// addTo adds factor·S to a packed lower triangle of two or three rows.
+func (s *sym) addTo(packed []float64, factor float64) {
+	packed[0] += factor * s.xx
+	packed[1] += factor * s.yx
+	packed[2] += factor * s.yy
+	if len(packed) > 5 {
+		packed[3] += factor * s.zx
+		packed[4] += factor * s.zy
+		packed[5] += factor * s.zz
 	}
 }
 
-func (s *sym) trace() float64 { return s[0] + s[2] + s[5] }
-
-func (s *sym) times(v vec) vec {
-	return vec{s[0]*v[0] + s[1]*v[1] + s[3]*v[2], s[1]*v[0] + s[2]*v[1] + s[4]*v[2], s[3]*v[0] + s[4]*v[1] + s[5]*v[2]}
+// square makes S into factor·S².
+func (s *sym) square(factor float64) {
+	a, b, c, d, e, f := s.xx, s.yx, s.yy, s.zx, s.zy, s.zz
+	s.xx, s.yx, s.yy = factor*(a*a+b*b+d*d), factor*(b*(a+c)+d*e), factor*(b*b+c*c+e*e)
+	s.zx, s.zy, s.zz = factor*(d*(a+f)+b*e), factor*(e*(c+f)+b*d), factor*(d*d+e*e+f*f)
 }
 
-// square returns factor·S².
-func (s *sym) square(factor float64) sym {
-	a, b, c, d, e, f := s[0], s[1], s[2], s[3], s[4], s[5]
-	return sym{
-		factor * (a*a + b*b + d*d), factor * (b*(a+c) + d*e), factor * (b*b + c*c + e*e),
-		factor * (d*(a+f) + b*e), factor * (e*(c+f) + b*d), factor * (d*d + e*e + f*f),
-	}
-}
-
-// inverse returns (S + ridge·I)⁻¹ within the first dim axes.
-func (s *sym) inverse(ridge float64, dim int) sym {
-	a, b, c, d, e, f := s[0]+ridge, s[1], s[2]+ridge, s[3], s[4], s[5]+ridge
+// invert makes S into (T + ridge·I)⁻¹ within the first dim axes.
+func (s *sym) invert(t *sym, ridge float64, dim int) {
+	a, b, c, d, e, f := t.xx+ridge, t.yx, t.yy+ridge, t.zx, t.zy, t.zz+ridge
 	xx, yx, zx := c*f-e*e, d*e-b*f, b*e-c*d
 	scale := 1 / (a*xx + b*yx + d*zx)
-	inverse := sym{scale * xx, scale * yx, scale * (a*f - d*d), scale * zx, scale * (b*d - a*e), scale * (a*c - b*b)}
+	s.xx, s.yx, s.yy = scale*xx, scale*yx, scale*(a*f-d*d)
+	s.zx, s.zy, s.zz = scale*zx, scale*(b*d-a*e), scale*(a*c-b*b)
 	if dim == 2 {
-		inverse[5] = 0
+		s.zz = 0
 	}
-	return inverse
 }
 
-// pushed returns J S Jᵀ for a dim×dim Jacobian.
-func (s *sym) pushed(jacobian []float64, dim int) sym {
-	x, y, z := vecOf(jacobian[:dim]), vecOf(jacobian[dim:2*dim]), vecOf(jacobian[2*dim:])
-	sx, sy := s.times(x), s.times(y)
-	return sym{x.dot(sx), y.dot(sx), y.dot(sy), z.dot(sx), z.dot(sy), z.dot(s.times(z))}
+// push makes S into factor·J T Jᵀ, for a 2×2 or 3×3 Jacobian.
+func (s *sym) push(t *sym, factor float64, j []float64) {
+	var x, y, z vec.V
+	if len(j) == 9 {
+		x, y, z = vec.V{X: j[0], Y: j[1], Z: j[2]}, vec.V{X: j[3], Y: j[4], Z: j[5]}, vec.V{X: j[6], Y: j[7], Z: j[8]}
+	} else {
+		x, y = vec.V{X: j[0], Y: j[1]}, vec.V{X: j[2], Y: j[3]}
+	}
+	tx, ty := t.times(x).Times(factor), t.times(y).Times(factor)
+	s.xx, s.yx, s.yy = x.Dot(tx), y.Dot(tx), y.Dot(ty)
+	s.zx, s.zy, s.zz = z.Dot(tx), z.Dot(ty), factor*z.Dot(t.times(z))
 }

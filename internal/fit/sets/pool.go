@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	poolSize = 1 << 17
+	// PoolSize is the most points in a pool.
+	PoolSize = 1 << 17
 	// A stray lies over strayDistance times as far from the coordinatewise median
 	// as the nearest bulkShare of the points all do.
 	bulkShare, strayDistance = 0.9, 3
@@ -41,9 +42,9 @@ func (in Input) weighty() linalg.Matrix {
 
 // pool returns the rows that stand for the set.
 func (in Input) pool(seed uint64) []int32 {
-	rows := draw(in.Points.Rows, poolSize, seed)
+	rows := draw(in.Points.Rows, PoolSize, seed)
 	if counted := in.counted(); counted != nil {
-		rows = choose(counted, draw(len(counted), poolSize, seed))
+		rows = choose(counted, draw(len(counted), PoolSize, seed))
 	}
 	return withoutStrays(in.Points, withoutRepeats(in.Points, rows))
 }

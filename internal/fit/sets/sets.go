@@ -35,6 +35,8 @@ type Set struct {
 	// Mesh returns the set's faces, in the frame, or nil if they do not cover it.
 	// Like Surface, it is made when first needed.
 	Mesh func() *shape.Mesh
+	// MeshGuidance is for the points of a Mesh that is not nil.
+	MeshGuidance func() Guidance
 	// Surface is nil outside two and three dimensions.
 	Surface func() *Surface
 }
@@ -87,6 +89,7 @@ func newSet(in Input, rows []int32, pool linalg.Matrix, frame warp.Frame, featur
 		Guidance: in.guidance(rows, features), Landmarks: normalize.Into(frame, in.Landmarks),
 		Mesh: sync.OnceValue(func() *shape.Mesh { return in.mesh(frame) }),
 	}
+	s.MeshGuidance = func() Guidance { return in.guidance(s.Mesh().Rows, features) }
 	if d := pool.Cols; d == 2 || d == 3 {
 		s.Surface = sync.OnceValue(func() *Surface {
 			points, rows, links := []vec.V(nil), rows, [][2]int32(nil)

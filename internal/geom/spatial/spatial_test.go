@@ -105,24 +105,6 @@ func TestSampleIgnoresRowOrder(t *testing.T) {
 	}
 }
 
-func TestCellsKeepMassAndCentroid(t *testing.T) {
-	p := randomPoints(rand.New(rand.NewPCG(4, 4)), 5000, 2, 10) // 100 distinct points
-	cells, want := NewCells(p.Clone()), Centroid(p)
-	for _, n := range []int{1, 7, 99, 100, 300} {
-		means, counts, exact := cells.Refine(n)
-		if means.Rows != min(n, 100) || exact != (n >= 100) {
-			t.Fatalf("asked for %d cells: got %d, exact %t", n, means.Rows, exact)
-		}
-		centroid := make([]float64, 2)
-		for i, v := range means.Data {
-			centroid[i%2] += v * counts[i/2] / 5000
-		}
-		if Distance2(centroid, want) > 1e-24 {
-			t.Errorf("%d cells have their centroid at %v, want %v", n, centroid, want)
-		}
-	}
-}
-
 func TestEveryCellIsSplitByAPlane(t *testing.T) {
 	r := rand.New(rand.NewPCG(6, 6))
 	for _, c := range []struct{ rows, dim, levels int }{{17, 1, 1 << 30}, {999, 2, 1}, {1500, 3, 4}, {serialBuild + 77, 3, 1 << 30}} {

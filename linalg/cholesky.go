@@ -76,20 +76,36 @@ func (f *Cholesky) Solve(b Matrix) (Matrix, error) {
 	if err := checkRightSide(b, n); err != nil {
 		return Matrix{}, err
 	}
-	columns := b.T()
-	for i := range n {
-		row := f.factors.Row(i)
-		for c := range columns.Rows {
-			x := columns.Row(c)
-			x[i] = (x[i] - dot(row[:i], x[:i])) / row[i]
+	// A product eliminates what is known from a few unknowns, and leaves a small triangle.
+	const few = 8
+	x, a := b.T(), f.factors.Data
+	if x.Rows == 0 {
+		return x.T(), nil
+	}
+	for lo := 0; lo < n; lo += few {
+		hi := min(n, lo+few)
+		kernel.MulAddT(x.Rows, hi-lo, lo, -1, x.Data, n, a[lo*n:], n, x.Data[lo:], n)
+		for i := lo; i < hi; i++ {
+			substitute(x, i, lo, a[i*n+lo:i*n+i], a[i*n+i])
 		}
 	}
-	for i := n - 1; i >= 0; i-- {
-		row := f.factors.Row(i)
-		for c := range columns.Rows {
-			x := columns.Row(c)
-			x[i] = (x[i] - dot(row[i+1:], x[i+1:])) / row[i]
+	for hi := n; hi > 0; hi -= few {
+		lo := max(0, hi-few)
+		kernel.MulAddT(x.Rows, hi-lo, n-hi, -1, x.Data[hi:], n, a[lo*n+hi:], n, x.Data[lo:], n)
+		for i := hi - 1; i >= lo; i-- {
+			substitute(x, i, i+1, a[i*n+i+1:i*n+hi], a[i*n+i])
 		}
 	}
-	return solution(columns.T())
+	return solution(x.T())
+}
+
+// substitute finishes unknown i in each row of x, from the known ones that start at first.
+func substitute(x Matrix, i, first int, factors []float64, pivot float64) {
+	for at := 0; at < len(x.Data); at += x.Cols {
+		v, known := x.Data[at+i], x.Data[at+first:][:len(factors)]
+		for k, factor := range factors {
+			v -= factor * known[k]
+		}
+		x.Data[at+i] = v / pivot
+	}
 }

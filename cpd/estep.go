@@ -23,8 +23,9 @@ type EStep struct {
 
 	blocks       []float64 // the centres and their log weights, as the kernels read them
 	singleBlocks []kernel.Block
-	handicap     []float64 // −2σ² log π of each block's heaviest centre
-	total        []float64 // ρ and PX, laid out as blocks
+	offsets      [][3]float64 // of the fixed points from the origin, for single precision
+	handicap     []float64    // −2σ² log π of each block's heaviest centre
+	total        []float64    // ρ and PX, laid out as blocks
 
 	threads, chunkLeaves int
 	workers              []*columns
@@ -162,6 +163,7 @@ func (e *EStep) lane(i int) []float64 {
 
 // pack lays the centres out for the kernels.
 func (e *EStep) pack(m Mixture) {
+	e.moving.Move(e.moving.Points) // for weighShifted's searches
 	dim := m.Centers.Cols
 	if e.blocks == nil {
 		e.blocks = make([]float64, e.moving.Blocks()*(dim+1)*kernel.Lanes)

@@ -36,17 +36,25 @@ func (e *EStep) singleFor(m Mixture, p pass) (single, bool) {
 func (e *EStep) packSingle(m Mixture, unit float64) {
 	const farthest = 1e15 // its square is finite, and nothing is near it
 	if e.singleBlocks == nil {
-		e.singleBlocks = make([]kernel.Block, e.moving.Blocks())
+		e.singleBlocks, e.offsets = make([]kernel.Block, e.moving.Blocks()), make([][3]float64, e.fixed.Points.Rows)
+		for i := range e.offsets {
+			for k, v := range e.fixed.Points.Row(i) {
+				e.offsets[i][k] = v - e.origin[k]
+			}
+		}
 	}
-	for i, row := range e.moving.Rows {
-		block, lane := &e.singleBlocks[i/kernel.Lanes], i%kernel.Lanes
-		for k, v := range e.moving.Points.Row(i) {
-			if v = (v - e.origin[k]) * unit; math.Abs(v) > farthest {
+	blocks, points, dim := e.singleBlocks, e.moving.Points.Data, len(e.origin)
+	for k, origin := range e.origin {
+		for i := range uint(len(e.moving.Rows)) {
+			v := (points[int(i)*dim+k] - origin) * unit
+			if v*v > farthest*farthest {
 				v = farthest
 			}
-			block[k][lane] = float32(v)
+			blocks[i/kernel.Lanes][k][i%kernel.Lanes] = float32(v)
 		}
-		block[3][lane] = float32(logWeight(m.LogWeights, row) * math.Log2E)
+	}
+	for i, row := range e.moving.Rows {
+		blocks[i/kernel.Lanes][3][i%kernel.Lanes] = float32(logWeight(m.LogWeights, row) * math.Log2E)
 	}
 	for i := len(e.moving.Rows); i%kernel.Lanes != 0; i++ {
 		e.singleBlocks[i/kernel.Lanes][3][i%kernel.Lanes] = float32(math.Inf(-1))
@@ -57,9 +65,8 @@ func (e *EStep) packSingle(m Mixture, unit float64) {
 func (c *columns) addSingleGroup(first, count int) {
 	var queries, values kernel.Quad
 	for j := range queries {
-		for k, v := range c.fixed.Points.Row(first + min(j, count-1)) {
-			queries[j][k] = float32((v - c.origin[k]) * c.unit)
-		}
+		p, q := &c.offsets[first+min(j, count-1)], &queries[j]
+		q[0], q[1], q[2] = float32(p[0]*c.unit), float32(p[1]*c.unit), float32(p[2]*c.unit)
 	}
 	mass, total := c.weighSingle(&queries)
 	for j, row := range c.fixed.Rows[first : first+count] {
@@ -68,7 +75,7 @@ func (c *columns) addSingleGroup(first, count int) {
 			share *= c.counts[row]
 		}
 		q, v := &queries[j], float32(share/c.countUnit)
-		values[j] = [4]float32{v * q[0], v * q[1], v * q[2], v}
+		values[j][0], values[j][1], values[j][2], values[j][3] = v*q[0], v*q[1], v*q[2], v
 		x, y, z := float64(q[0]), float64(q[1]), float64(q[2])
 		c.eta[row] = share * float64(mass[j])
 		c.spread += c.eta[row] * (x*x + y*y + z*z)
@@ -83,13 +90,15 @@ func (c *columns) weighSingle(queries *kernel.Quad) (mass [kernel.Group]float32,
 		var top [kernel.Group]float32
 		mass, top = kernel.Weigh(c.singleTerms, c.singleBlocks, c.near, queries, float32(max(c.logOutlier*math.Log2E, c.deepest-2)))
 		least := int64(math.MaxInt64) // a float's bits give a little less than its log₂
+		sunk := false
 		for j, v := range mass {
 			shift := int64(top[j]) << 52
 			total[j] = float64(v) + c.outlier*math.Float64frombits(uint64(bitsOfOne-shift)) + 0x1p-60
 			least = min(least, int64(math.Float64bits(total[j]))-bitsOfOne+shift)
+			sunk = sunk || float64(top[j]) < c.deepest
 		}
 		logLeast, logDeepest := float64(least)*(math.Ln2/(1<<52)), c.deepest*math.Ln2
-		if float64(min(top[0], top[1], top[2], top[3])) < c.deepest {
+		if sunk {
 			logLeast = math.Inf(-1) // its terms are only the kernel's floor
 		}
 		if logLeast >= c.logFloor || c.logFloor <= max(c.logOutlier, logDeepest) {

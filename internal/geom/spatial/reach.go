@@ -22,12 +22,16 @@ func NewReach(t *Tree) *Reach {
 // Blocks returns the number of blocks. Every one but the last is full.
 func (r *Reach) Blocks() int { return r.blocks.Leaves() }
 
-// Update is Move for points in input order. It also gives each block its handicap.
+// Update gives the points new places, in input order, and each block its handicap.
+// It readies Within only: the tree's own searches need a Move.
 func (r *Reach) Update(points linalg.Matrix, handicaps []float64) {
+	dim := points.Cols
 	for i, row := range r.Rows {
-		copy(r.Points.Row(i), points.Row(int(row)))
+		to := r.Points.Data[i*dim:][:dim]
+		for k, v := range points.Data[int(row)*dim:][:dim] {
+			to[k] = v
+		}
 	}
-	r.boxes.Fit(r.Points.Data)
 	r.blocks.Fit(r.Points.Data)
 	r.handicaps = r.blocks.Handicaps(r.handicaps, handicaps)
 }

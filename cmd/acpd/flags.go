@@ -136,17 +136,16 @@ var synonyms = map[string]string{
 
 func (f *flags) unknown(name string) error {
 	names := f.names()
-	near := nearest(name, names)
 	if ours, _, _ := strings.Cut(synonyms[name], " "); slices.Contains(names, ours) {
-		near = synonyms[name]
-	}
-	if near != "" {
-		return fmt.Errorf("unknown flag %s; did you mean %s?", name, near)
+		return fmt.Errorf("unknown flag %s; did you mean %s?", name, synonyms[name])
 	}
 	for _, c := range commands {
 		if slices.Contains(c.flags().names(), name) {
 			return fmt.Errorf("%s is a flag of \"acpd %s\", not of \"acpd %s\"", name, c.name, f.set.Name())
 		}
+	}
+	if near := nearest(name, names); near != "" {
+		return fmt.Errorf("unknown flag %s; did you mean %s?", name, near)
 	}
 	return fmt.Errorf("unknown flag %s", name)
 }

@@ -107,3 +107,16 @@ func TestSeveralSpecimensAreConvertedButNotRegistered(t *testing.T) {
 	}
 	s.run("convert -in @two.tps -out @out.csv", exitDone, "6 points")
 }
+
+func TestBatchTellsOfFramesOnceAndWarnsOfMarksOffTheTemplate(t *testing.T) {
+	s := newSandbox(t)
+	paths := s.specimens("a", "b")
+	s.writeIn("ras.ply", "RAS", s.numbers("marks.csv", ""))
+	s.write("far.csv", "50,0,0\n")
+	const note = "ras.ply was brought from RAS into LPS"
+	said := s.run(batchFlags+"-carry @ras.ply -carry @far.csv"+paths, exitDone, "warning: b: far.csv: 1 of its points lay outside")
+	if strings.Count(said, note) != 1 || strings.Count(said, "lay outside") != 2 || strings.Count(s.read("study/index.html"), note) != 2 {
+		t.Errorf("it said:\n%s", said)
+	}
+	s.wantIn("study/a/ras.ply", "LPS", s.numbers("study/a/marks.csv", ""))
+}

@@ -16,7 +16,7 @@ type inputs struct {
 	fixed, moving side
 	options       []acpd.Option // what the files hold besides the two sets' points
 	truth         *truth
-	reframed      []string // which files were brought into another frame, in words
+	reframed      []string // every change of frame, in words
 }
 
 // side is one of the two sets.
@@ -43,6 +43,9 @@ func (r *registerJob) readInputs() (in *inputs, err error) {
 	}
 	if in.fixed.Dim != in.moving.Dim {
 		return nil, fmt.Errorf("dimensions differ: %d in %v, %d in %v", in.fixed.Dim, &r.fixed, in.moving.Dim, &r.moving)
+	}
+	if in.fixed.ras != in.moving.ras {
+		in.reframed = []string{fmt.Sprintf("the moving set is in %s; the fixed set and the output are in %s", frameOf(in.moving.ras), frameOf(in.fixed.ras))}
 	}
 	in.options = append(in.options, acpd.WithRAS(in.fixed.ras, in.moving.ras))
 	if r.method != acpd.MethodPaper {

@@ -142,9 +142,6 @@ func (rep *report) figures(in *inputs, layout string) string {
 		line("rmse", "%.3g from the truth", *rep.RMSE)
 	}
 	line("fit", "%s, %s, %s, %s (stop: %s)", rep.Method, rep.Model, mapName(rep.Degree, rep.Patches), counted(rep.Iterations, "iteration"), rep.Stop)
-	if in.fixed.ras != in.moving.ras {
-		line("frame", "the moving set is in %s; the fixed set and the output are in %s", frameOf(in.moving.ras), frameOf(in.fixed.ras))
-	}
 	for _, note := range in.reframed {
 		line("frame", "%s", note)
 	}

@@ -104,16 +104,11 @@ func (b *batchJob) fit(ctx context.Context, s specimen, j *job, record *study.Re
 		return err
 	}
 	for _, carried := range b.carried {
-		cloud, err := j.readCarried(carried, in.moving)
+		out, err := j.carryAlong(carried, in, o.Transform)
 		if err != nil {
 			return err
 		}
-		a := &applyJob{job: j, in: *carried}
-		a.out = file{flag: carried.flag, path: filepath.Base(carried.path), format: carried.format, out: new(output.File)}
-		if _, err := a.carry(o.Transform, cloud); err != nil {
-			return err
-		}
-		outputs = append(outputs, &a.out)
+		outputs = append(outputs, out)
 	}
 
 	var files []study.File
@@ -124,9 +119,33 @@ func (b *batchJob) fit(ctx context.Context, s specimen, j *job, record *study.Re
 		defer func() { record.Seconds = time.Since(start).Seconds() }() // this file is the last
 		return figure(in, o).WriteThumbnail(w)
 	}})
-	record.Picture, record.Thumbnail = r.plot.path, thumbnailName
+	record.Picture, record.Thumbnail, record.Notes = r.plot.path, thumbnailName, in.reframed
 	o.report.describeIn(record, j.console)
 	return b.dir.Put(record, files)
+}
+
+// carryAlong moves a file that lies in the template's space, and returns its output.
+func (j *job) carryAlong(f *file, in *inputs, t *acpd.Transform) (*file, error) {
+	cloud, err := j.readCarried(f, in.moving)
+	if err != nil {
+		return nil, err
+	}
+	if note, err := reframe(f, cloud, in.moving.ras); err != nil {
+		return nil, err
+	} else if note != "" {
+		in.reframed = append(in.reframed, note)
+	}
+	a := &applyJob{job: j, in: *f}
+	a.out = file{flag: f.flag, path: filepath.Base(f.path), format: f.format, out: new(output.File)}
+	c, err := a.carry(t, cloud)
+	if err != nil {
+		return nil, err
+	}
+	outside, err := t.Outside(c.set.Points)
+	if outside > 0 {
+		j.warn("%s: %d of its points lay outside the region that the transform was fitted on, where the map is a guess", f.name(), outside)
+	}
+	return &a.out, err
 }
 
 // readCarried reads a file in the template's space, with its columns if those suit.

@@ -28,6 +28,7 @@ type tally struct {
 	fitted               int // and how long those took, each by itself
 	seconds              float64
 	verdicts             map[string]int
+	noted                map[string]bool // most notes hold for every specimen, and are said once
 }
 
 func newTally(c *console, dir *study.Dir, total int) *tally {
@@ -35,7 +36,7 @@ func newTally(c *console, dir *study.Dir, total int) *tally {
 	c.doing(fmt.Sprintf("0 of %d done", total))
 	return &tally{
 		console: c, dir: dir, total: total, start: now, publishAt: now.Add(publishInterval),
-		verdicts: map[string]int{},
+		verdicts: map[string]int{}, noted: map[string]bool{},
 	}
 }
 
@@ -64,6 +65,12 @@ func (t *tally) add(r *study.Record, skipped bool) {
 	t.doing(progress)
 	if !skipped {
 		t.say("%s: %s, in %.2f s (%s)", r.Name, r.Verdict, r.Seconds, progress)
+		for _, note := range r.Notes {
+			if !t.noted[note] {
+				t.say("  %s", note)
+			}
+			t.noted[note] = true
+		}
 		for _, warning := range r.Warnings {
 			t.warn("%s: %s", r.Name, warning)
 		}

@@ -70,7 +70,7 @@ func (r *Record) writeCard(w *bufio.Writer) {
 	for _, reason := range r.Reasons {
 		fmt.Fprintf(w, "<p>%s</p>\n", escape(reason))
 	}
-	for _, warning := range r.Warnings {
+	for _, warning := range slices.Concat(r.Warnings, r.Notes) {
 		fmt.Fprintf(w, "<p class=\"note\">%s</p>\n", escape(warning))
 	}
 	w.WriteString("</section>\n")

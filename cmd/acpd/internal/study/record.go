@@ -25,6 +25,7 @@ type Record struct {
 	Verdict  string   `json:"verdict"`
 	Reasons  []string `json:"reasons,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
+	Notes    []string `json:"notes,omitempty"` // of changes of frame
 	Seconds  float64  `json:"seconds"`
 	Fit      *Fit     `json:"fit,omitempty"` // nil after a failure
 }

@@ -3,12 +3,18 @@ package acpd_test
 import (
 	"context"
 	"fmt"
+	"math"
 	"testing"
 
 	"github.com/acpd-go/acpd"
 	"github.com/acpd-go/acpd/cpd"
+	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/global"
 	"github.com/acpd-go/acpd/internal/fit/paper"
 	"github.com/acpd-go/acpd/internal/fit/refit"
+	"github.com/acpd-go/acpd/internal/fit/sets"
+	"github.com/acpd-go/acpd/internal/fit/start"
+	"github.com/acpd-go/acpd/internal/fit/verdict"
 	"github.com/acpd-go/acpd/internal/lab/baseline"
 	"github.com/acpd-go/acpd/internal/lab/synth"
 	"github.com/acpd-go/acpd/linalg"
@@ -133,6 +139,49 @@ func BenchmarkKernelCPDMStep(b *testing.B) {
 				return err
 			})
 		})
+	}
+}
+
+// BenchmarkStage times each stage of the default method alone, on a body in two poses.
+func BenchmarkStage(b *testing.B) {
+	const n = 5000
+	ctx, job := context.Background(), synth.Figure(synth.Rand(1), n, 0.6)
+	prepare := func(ctx context.Context) (p sets.Pair, err error) {
+		if p, err = sets.Prepare(ctx, sets.Input{Points: job.Fixed}, sets.Input{Points: job.Moving}, false, 0); err == nil {
+			_, _, err = p.Surfaces(ctx, 0)
+		}
+		return p, err
+	}
+	journal := func() *em.Journal { return em.NewJournal(func(em.State) bool { return true }) }
+	loop := em.Config{MaxDegree: 10, Iterations: math.MaxInt, Outliers: global.Choose, Tolerance: 1e-7}
+	var (
+		pair   sets.Pair
+		poses  []start.Start
+		smooth em.Fit
+	)
+	for _, stage := range []struct {
+		name string
+		run  func(context.Context) error
+	}{
+		{"prepare", func(ctx context.Context) (err error) { pair, err = prepare(ctx); return err }},
+		{"search", func(ctx context.Context) (err error) {
+			poses, err = start.Search(ctx, pair, []start.Start{start.Centered(pair)}, start.Config{Config: loop, Stiffness: 1})
+			return err
+		}},
+		{"stiff", func(ctx context.Context) error {
+			_, err := start.Stiff(ctx, pair, poses[0], start.Config{Config: loop, Stiffness: 1}, journal())
+			return err
+		}},
+		{"global", func(ctx context.Context) (err error) {
+			smooth, err = global.Fit(ctx, pair, start.Centered(pair), global.Config{Config: loop, Stiffness: 1}, journal())
+			return err
+		}},
+		{"verdict", func(context.Context) error { verdict.Measure(pair, smooth); return nil }},
+	} {
+		if err := stage.run(ctx); err != nil { // later stages need its result, whichever are timed
+			b.Fatal(err)
+		}
+		b.Run(stage.name, func(b *testing.B) { measure(b, n, "point", stage.run) })
 	}
 }
 

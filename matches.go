@@ -43,8 +43,8 @@ func (r *Result) OneToOne(ctx context.Context) ([]Match, error) {
 	for i := range matches {
 		matches[i].Fixed = -1
 	}
-	fixed, fixedRow := weighty(r.fixed, nil)
-	registered, movingRow := weighty(r.Points, nil)
+	fixed, fixedRow := weighty(r.fixed, r.weights[0])
+	registered, movingRow := weighty(r.Points, r.weights[1])
 	err := r.judge().OneToOne(ctx, registered, fixed, func(row, fixed int, distance, confidence float64) {
 		matches[movingRow(row)] = Match{fixedRow(fixed), distance, confidence}
 	})

@@ -42,7 +42,7 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 		return nil, err
 	}
 
-	r := &Result{Best: frames.iteration(best.State), Stop: stopReasons[best.Stop], fixed: fixed, moving: moving}
+	r := &Result{Best: frames.iteration(best.State), Stop: stopReasons[best.Stop], fixed: fixed, moving: moving, weights: c.weights}
 	r.untried, r.suspects = c.untried(fixed.Dim), best.Suspects
 	if c.method == MethodAuto {
 		r.findings = &best.Findings

@@ -32,6 +32,7 @@ type Result struct {
 	Stages []StageTime
 
 	fixed, moving Points
+	weights       [2][]float64
 	findings      *verdict.Findings // nil if the method left the fit unjudged
 	untried       verdict.Untried
 	suspects      []int

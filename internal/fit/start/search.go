@@ -29,7 +29,7 @@ const (
 // An attempt is a pose on its way through the search.
 type attempt struct {
 	settler
-	seeded bool // it set out from a pose that was given, and is never dropped
+	seeded bool // it set out from a pose that was given, and is kept unless it is hopeless
 	merit  float64
 }
 
@@ -47,6 +47,7 @@ func newSearcher(ctx context.Context, p sets.Pair, c Config) (*searcher, error) 
 		return nil, err
 	}
 	s := &searcher{scene: newScene(x, y), config: c, given: placementOf(InPlace(p).Pose)}
+	s.given.scale = max(1e-6, min(1e6, p.Moving.Frame.Scale/p.Fixed.Frame.Scale)) // however far apart they lie
 	for i := range p.Fixed.Landmarks.Rows {
 		s.marks = append(s.marks, [2]vec.V{vec.Of(p.Fixed.Landmarks.Row(i)), vec.Of(p.Moving.Landmarks.Row(i))})
 	}
@@ -80,14 +81,17 @@ func Search(ctx context.Context, p sets.Pair, seeds []Start, c Config) ([]Start,
 
 	// Each round looks more closely at fewer.
 	for _, round := range []struct {
-		run  func(*attempt, *equations)
-		kept int
-	}{{s.glance, len(tried) / 4}, {s.approach, finalists}, {s.bend, finalists}} {
+		run   func(*attempt, *equations)
+		kept  int
+		least float64 // of the best merit
+	}{{s.glance, len(tried) / 4, 0}, {s.approach, finalists, 0.6}, {s.bend, finalists, 0}} {
 		buffers := make([]equations, parallel.Workers(c.Threads, len(tried)))
 		if err := parallel.For(ctx, c.Threads, len(tried), func(worker, i int) { round.run(tried[i], &buffers[worker]) }); err != nil {
 			return nil, err
 		}
 		tried = s.best(tried, max(finalists, round.kept))
+		least := round.least * tried[0].merit
+		tried = slices.DeleteFunc(tried, func(a *attempt) bool { return a.merit < least })
 	}
 	starts := make([]Start, len(tried))
 	for i, a := range tried {

@@ -83,7 +83,7 @@ func TestANamedStartOrAnEasyPairIsNotSearched(t *testing.T) {
 	if res, _ = judged(t, job, true, ""); !slices.Contains(stageNames(res), "search") {
 		t.Errorf("for a turned pair the stages are %v", res.Stages)
 	}
-	long := job.Moving.Mul(rows(3, 2, 0, 0, 0, 1.3, 0, 0, 0, 0.8))
+	long := synth.Apart(synth.Rand(3), 600, 0).Moving
 	res, _ = judged(t, synth.Warped(long, long, synth.Bend(synth.Rand(3), 3, 0.05)), true, "", acpd.WithThreads(1))
 	if names := stageNames(res); slices.Contains(names, "search") || slices.Contains(names, "local") {
 		t.Errorf("for an easy pair the stages are %v", names)

@@ -39,8 +39,7 @@ func (r *run) fit(ctx context.Context, p sets.Pair, j *em.Journal) (a answer, er
 	}
 	// Most pairs need only the first task, and the second keeps a spare thread busy.
 	var plain verdict.Entry
-	var found []start.Start
-	var stiff []verdict.Entry
+	var searched found
 	tasks, err := j.SideBySide(ctx, r.Threads,
 		func(ctx context.Context, j *em.Journal) (enough bool, err error) {
 			plain, err = r.global(ctx, p, given[0], given[0], j)
@@ -50,7 +49,7 @@ func (r *run) fit(ctx context.Context, p sets.Pair, j *em.Journal) (a answer, er
 			return err == nil && (!r.Search || r.easy(p, plain)), err
 		},
 		func(ctx context.Context, j *em.Journal) (_ bool, err error) {
-			found, stiff, err = r.search(ctx, p, given, j)
+			searched, err = r.search(ctx, p, given, j)
 			return false, err
 		})
 	if err != nil {
@@ -58,7 +57,7 @@ func (r *run) fit(ctx context.Context, p sets.Pair, j *em.Journal) (a answer, er
 	}
 	poses, fits := given, []verdict.Entry{plain}
 	if tasks == 2 {
-		poses, fits = found, append(fits, stiff...)
+		poses, fits, a.mirror = searched.poses, append(fits, searched.fits...), searched.mirror
 		j.Lead(verdict.Best(fits).Fit)
 		if promising(poses[0], given[0], fits) {
 			again, err := r.global(ctx, p, poses[0], given[0], j)

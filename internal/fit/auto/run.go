@@ -44,7 +44,7 @@ func Run(ctx context.Context, p sets.Pair, c Config, clock *Clock) (Result, erro
 		stop = em.Iterations
 	}
 	findings := verdict.Find(p, best.Entry)
-	findings.Ambiguous = best.ambiguous
+	findings.Ambiguous, findings.Mirror = best.ambiguous, best.mirror
 	return Result{j.State(best.Fit), stop, findings, best.suspects}, nil
 }
 
@@ -56,8 +56,8 @@ type run struct {
 // An answer is the best fit for some choice of landmarks.
 type answer struct {
 	verdict.Entry
-	ambiguous bool
-	suspects  []int
+	ambiguous, mirror bool
+	suspects          []int
 }
 
 // A Clock sums the time of each stage. It is safe for concurrent use.

@@ -35,30 +35,39 @@ func (r *run) global(ctx context.Context, p sets.Pair, from, given start.Start, 
 	return r.enter(p, f, from.Overrules(given)), nil
 }
 
-// search returns the distinct poses at which much of the sets meet, the best
-// first, and the stiff fits from those that may win.
-func (r *run) search(ctx context.Context, p sets.Pair, given []start.Start, j *em.Journal) (poses []start.Start, fits []verdict.Entry, err error) {
+// found is what a search yields.
+type found struct {
+	poses  []start.Start   // distinct, and the best first
+	fits   []verdict.Entry // the stiff fits from those that may win
+	mirror bool            // the mirror image, which is not allowed, would fit
+}
+
+func (r *run) search(ctx context.Context, p sets.Pair, given []start.Start, j *em.Journal) (o found, err error) {
 	if !r.Search || !contact.Shaped(p) {
-		return given[len(given)-1:], nil, nil
+		return found{poses: given[len(given)-1:]}, nil
 	}
 	stop := r.clock.Start("search")
-	poses, err = start.Search(ctx, p, given, r.Config.Config)
-	if stop(); err != nil {
-		return nil, nil, err
+	if o.poses, err = start.Search(ctx, p, given, r.Config.Config); err == nil && !r.Mirror {
+		o.mirror, err = start.MirrorFitsBetter(ctx, p, o.poses[0], r.Config.Config)
 	}
-	for _, s := range start.Contenders(poses) {
+	if stop(); err != nil {
+		return o, err
+	}
+	for _, s := range start.Contenders(o.poses) {
 		stop := r.clock.Start("stiff")
 		f, err := start.Stiff(ctx, p, s, r.Config.Config, j)
 		if stop(); err != nil {
-			return nil, nil, err
+			return o, err
 		}
 		e := r.enter(p, f, s.Overrules(given[0]))
 		if e.Strain > start.StiffStrain {
 			e.Overruled += 2
+		} else if s.AsGiven() && e.Contained() {
+			e.Overruled -= 4 // which chance would hardly bring about
 		}
-		fits = append(fits, e)
+		o.fits = append(o.fits, e)
 	}
-	return poses, fits, nil
+	return o, nil
 }
 
 // settled reports whether no other fit could be closer.

@@ -26,6 +26,15 @@ const (
 	favour = 0.03
 )
 
+var mirror = vec.M{X: vec.V{X: -1}, Y: vec.V{Y: 1}, Z: vec.V{Z: 1}}
+
+func (c Config) hands() []vec.M {
+	if c.Mirror {
+		return []vec.M{vec.Identity(), mirror}
+	}
+	return []vec.M{vec.Identity()}
+}
+
 // An attempt is a pose on its way through the search.
 type attempt struct {
 	settler
@@ -72,26 +81,15 @@ func Search(ctx context.Context, p sets.Pair, seeds []Start, c Config) ([]Start,
 		tried = append(tried, s.attempt(s.level(f.scale, 48, 300), f, true))
 	}
 	if !Pinned(p) {
-		more, err := s.propose(ctx)
+		more, err := s.propose(ctx, c.hands(), true)
 		if err != nil {
 			return nil, err
 		}
 		tried = append(tried, more...)
 	}
 
-	// Each round looks more closely at fewer.
-	for _, round := range []struct {
-		run   func(*attempt, *equations)
-		kept  int
-		least float64 // of the best merit
-	}{{s.glance, len(tried) / 4, 0}, {s.approach, finalists, 0.6}, {s.bend, finalists, 0}} {
-		buffers := make([]equations, parallel.Workers(c.Threads, len(tried)))
-		if err := parallel.For(ctx, c.Threads, len(tried), func(worker, i int) { round.run(tried[i], &buffers[worker]) }); err != nil {
-			return nil, err
-		}
-		tried = s.best(tried, max(finalists, round.kept))
-		least := round.least * tried[0].merit
-		tried = slices.DeleteFunc(tried, func(a *attempt) bool { return a.merit < least })
+	if tried, err = s.sift(ctx, tried, finalists); err != nil {
+		return nil, err
 	}
 	starts := make([]Start, len(tried))
 	for i, a := range tried {
@@ -100,15 +98,57 @@ func Search(ctx context.Context, p sets.Pair, seeds []Start, c Config) ([]Start,
 	return starts, nil
 }
 
-// Contenders returns the first of the poses from [Search], and the second if it
-// matched nearly as well.
-func Contenders(poses []Start) []Start {
-	const nearly = 0.9
-	if len(poses) > 1 && poses[1].Match > nearly*poses[0].Match {
-		return poses[:2]
+// MirrorFitsBetter reports whether the whole mirror image of the moving set lies
+// on the fixed set, and clearly better than the set does at its best pose.
+func MirrorFitsBetter(ctx context.Context, p sets.Pair, best Start, c Config) (bool, error) {
+	const lies, clearly = 0.7, 0.1
+	if best.Match > 0.9-clearly {
+		return false, nil
 	}
-	return poses[:1]
+	s, err := newSearcher(ctx, p, c)
+	if err != nil || s.Pointwise { // which match too easily
+		return false, err
+	}
+	tried, err := s.propose(ctx, []vec.M{mirror}, false)
+	if err == nil {
+		tried, err = s.sift(ctx, tried, 1)
+	}
+	return err == nil && tried[0].match > max(lies, best.Match+clearly), err
 }
+
+// sift looks more and more closely at fewer and fewer attempts.
+func (s *searcher) sift(ctx context.Context, tried []*attempt, finalists int) ([]*attempt, error) {
+	threads := s.config.Threads
+	for _, round := range []struct {
+		run   func(*attempt, *equations)
+		kept  int
+		least float64 // of the best merit
+	}{{s.glance, len(tried) / 4, 0}, {s.approach, finalists, 0.6}, {s.bend, finalists, 0}} {
+		buffers := make([]equations, parallel.Workers(threads, len(tried)))
+		if err := parallel.For(ctx, threads, len(tried), func(worker, i int) { round.run(tried[i], &buffers[worker]) }); err != nil {
+			return nil, err
+		}
+		tried = s.best(tried, max(finalists, round.kept))
+		least := round.least * tried[0].merit
+		tried = slices.DeleteFunc(tried, func(a *attempt) bool { return a.merit < least })
+	}
+	return tried, nil
+}
+
+// Contenders returns those poses from [Search] that may yet win: the first, the
+// second if it matched nearly as well, and one as given that holds a whole set.
+func Contenders(poses []Start) (kept []Start) {
+	const nearly, whole = 0.9, 0.75
+	for i, s := range poses {
+		if i <= 1 && s.Match >= nearly*poses[0].Match || s.AsGiven() && s.tried.held > whole {
+			kept = append(kept, s)
+		}
+	}
+	return kept
+}
+
+// AsGiven reports whether [Search] found the pose near one that it was given.
+func (s Start) AsGiven() bool { return s.tried != nil && s.tried.seeded }
 
 func (s *searcher) attempt(l *level, f placement, seeded bool) *attempt {
 	return &attempt{seeded: seeded, settler: settler{level: l, placement: f, stiffness: s.config.Stiffness, landmarks: s.marks}}
@@ -131,19 +171,24 @@ func (s *searcher) scales() []float64 {
 }
 
 // propose returns the poses that a blind search sets out from.
-func (s *searcher) propose(ctx context.Context) ([]*attempt, error) {
-	hands, scales := []vec.M{vec.Identity()}, s.scales()
-	if s.config.Mirror {
-		hands = append(hands, vec.M{X: vec.V{X: -1}, Y: vec.V{Y: 1}, Z: vec.V{Z: 1}})
+func (s *searcher) propose(ctx context.Context, hands []vec.M, voting bool) ([]*attempt, error) {
+	scales := s.scales()
+	if !voting { // the sets are taken to be whole
+		scales = []float64{scales[0]}
+		if s.config.scaled() {
+			scales[0] = s.x.radius / s.y.radius
+		}
 	}
 	lists := make([][]*attempt, len(hands)*len(scales))
 	err := parallel.For(ctx, s.config.Threads, len(lists), func(_, i int) {
 		scale, hand := scales[i%len(scales)], hands[i/len(scales)]
-		l, vote := s.level(scale, 48, 300), s.vote
-		if len(s.X.Points) < contact.Handful || len(s.Y.Points) < contact.Handful {
-			vote = s.triangles
+		l, voted := s.level(scale, 48, 300), []placement(nil)
+		if min(len(s.X.Points), len(s.Y.Points)) < contact.Handful {
+			voted = s.triangles(scale, hand)
+		} else if voting {
+			voted = s.vote(scale, hand)
 		}
-		for _, f := range vote(scale, hand) {
+		for _, f := range voted {
 			if len(lists[i]) < votedPoses && !slices.ContainsFunc(lists[i], func(a *attempt) bool { return s.same(&a.placement, &f) }) {
 				lists[i] = append(lists[i], s.attempt(l, f, false))
 			}
@@ -216,7 +261,9 @@ func (s *searcher) best(tried []*attempt, n int) (kept []*attempt) {
 	}
 	slices.SortStableFunc(tried, func(a, b *attempt) int { return cmp.Compare(b.merit, a.merit) })
 	for _, a := range tried {
-		if (len(kept) < n || a.seeded) && !slices.ContainsFunc(kept, func(k *attempt) bool { return s.same(&k.placement, &a.placement) }) {
+		if i := slices.IndexFunc(kept, func(k *attempt) bool { return s.same(&k.placement, &a.placement) }); i >= 0 {
+			kept[i].seeded = kept[i].seeded || a.seeded
+		} else if len(kept) < n || a.seeded {
 			kept = append(kept, a)
 		}
 	}

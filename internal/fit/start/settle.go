@@ -30,6 +30,7 @@ type settler struct {
 
 	// What the last step saw before it moved.
 	match    float64 // the mean over both sets, at the step's width
+	held     float64 // the same for the set that matched better
 	gap      float64 // the weighted RMS
 	distance float64
 
@@ -93,7 +94,7 @@ func (s *settler) step(width float64, e *equations) {
 		}
 	})
 	s.match = (matched[0]/asked[0] + matched[1]/asked[1]) / 2
-	if total == 0 {
+	if s.held = max(matched[0]/asked[0], matched[1]/asked[1]); total == 0 {
 		return
 	}
 	s.gap, s.distance = math.Sqrt(gaps/total), math.Sqrt(distances/total)

@@ -19,7 +19,8 @@ const (
 type Entry struct {
 	em.Fit
 	Figures
-	Overruled int // how many things given it sets aside
+	// Overruled counts the things given that it sets aside, less those that it bears out.
+	Overruled int
 }
 
 func (e Entry) merit() float64 { return e.Score - Margin*float64(e.Overruled) }

@@ -37,11 +37,12 @@ const (
 
 // A survey is how some points of each set meet the other set.
 type survey struct {
-	meetings               [2][]meeting // of the fixed and of the moving points
-	stretches              []float64    // factors by which short lengths have grown
-	floor, spacing, radius float64
-	places                 linalg.Matrix
-	pointwise              bool
+	meetings        [2][]meeting // of the fixed and of the moving points
+	stretches       []float64    // factors by which short lengths have grown
+	floors          [2]float64   // the gap that a perfect fit would leave each side
+	spacing, radius float64
+	places          linalg.Matrix
+	pointwise       bool
 }
 
 type meeting struct {
@@ -67,21 +68,22 @@ func Measure(p sets.Pair, f em.Fit) Figures {
 }
 
 func (s survey) sum() Figures {
-	g := Figures{Agreement: 1, places: s.places, Floor: s.floor, Unit: s.spacing, Radius: s.radius, Pointwise: s.pointwise}
+	g := Figures{Agreement: 1, places: s.places, Floor: s.floors[0], Unit: s.spacing, Radius: s.radius, Pointwise: s.pointwise}
 	_, g.Strain = strain(s.stretches)
 	var gaps []float64
-	wide := max(2*s.floor, 0.02*s.radius)
 	for side, list := range s.meetings {
 		var total, agreed float64
+		floor := s.floors[side]
+		wide := max(2*floor, 0.02*s.radius)
 		for _, c := range list {
 			total += c.Weight
 		}
 		for _, c := range list {
 			w := c.Weight / total
-			match := c.Match(2 * s.floor)
+			match := c.Match(2 * floor)
 			if c.Faces {
 				g.Overlap[side] += w
-				if c.Gap > 5*s.floor {
+				if c.Gap > 5*floor {
 					g.Far[side] += w
 				}
 				if c.Gap > 3*wide {
@@ -89,17 +91,17 @@ func (s survey) sum() Figures {
 				}
 			}
 			if c.mutual && c.Faces {
-				gaps = append(gaps, c.Gap)
+				gaps = append(gaps, c.Gap/floor)
 				g.Mutual[side] += w
 				agreed += w * match
 				g.WAgree[side] += w * c.Match(wide)
-				if c.Gap > 5*s.floor {
+				if c.Gap > 5*floor {
 					g.MFar[side] += w
 				}
 				if c.Gap > 3*wide {
 					g.WMFar[side] += w
 				}
-				g.LogGap[side] += w * math.Log(c.Gap*c.Gap/(s.floor*s.floor)+0.1) / 2
+				g.LogGap[side] += w * math.Log(c.Gap*c.Gap/(floor*floor)+0.1) / 2
 			}
 			near := c.distance * c.distance / (s.spacing * s.spacing)
 			g.Match[side] += w * match
@@ -113,7 +115,7 @@ func (s survey) sum() Figures {
 		g.Score += (g.Match[side] + g.Near[side] + g.Copy[side]) / 2
 	}
 	if gaps != nil {
-		g.Excess = 1.48 * shape.Median(gaps) / s.floor
+		g.Excess = 1.48 * shape.Median(gaps)
 	}
 	g.Score = g.Score*math.Pow(1-min(1, g.Far[0], g.Far[1]), 3) - g.Strain/3
 	return g
@@ -129,6 +131,9 @@ func strain(stretches []float64) (scale, rms float64) {
 	}
 	return math.Exp(mean), math.Sqrt(max(0, square-mean*mean))
 }
+
+// Contained reports whether all of one set lies on the other's surface.
+func (g Figures) Contained() bool { return !g.Pointwise && max(g.Match[0], g.Match[1]) > 0.8 }
 
 // AtFloor reports whether both sets lie on each other as closely as their noise
 // and sampling allow, so that no other start could do better.

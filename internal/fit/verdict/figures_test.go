@@ -57,7 +57,7 @@ func TestTheVerdictIgnoresHowMuchOverlaps(t *testing.T) {
 		fixed := synth.Cut(synth.Surface(r, 3000), []float64{1, 0, 0}, shares[0])
 		moving := synth.Cut(synth.Surface(r, 3000), []float64{-1, 0, 0}, shares[1])
 		f := findings(t, fixed, moving, shift(0))
-		if grade, reasons := f.Verdict(Untried{}); grade != Good || f.Agreement < 0.75 || f.AtFloor() != (shares == [2]float64{1, 1}) {
+		if grade, reasons := f.Verdict(Untried{}); grade != Good || f.Agreement < 0.7 || f.AtFloor() != (shares == [2]float64{1, 1}) {
 			t.Errorf("shares %v: agreement %.2f, at the floor %v, reasons %q", shares, f.Agreement, f.AtFloor(), reasons)
 		}
 	}

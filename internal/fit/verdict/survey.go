@@ -38,7 +38,11 @@ func surveyShapes(p sets.Pair, f em.Fit) (v survey, err error) {
 	}
 	v.stretches = stretches[nx*(s.Y.Dim-1):]
 	scale, _ := strain(v.stretches)
-	v.floor, v.spacing, v.pointwise = s.Floor(scale), max(1e-9, min(s.X.Spacing, scale*s.Y.Spacing)), s.Pointwise
+	spacingX, spacingY := max(1e-9, s.X.Spacing), max(1e-9, scale*s.Y.Spacing)
+	v.floors, v.spacing, v.pointwise = [2]float64{s.Floor(scale), s.Floor(scale)}, min(spacingX, spacingY), s.Pointwise
+	if s.Pointwise {
+		v.floors = [2]float64{spacingY / 2, spacingX / 2}
+	}
 	v.radius = min(contact.Radius(s.X.Points[:nx]), contact.Radius(moved[:ny]))
 	v.places = vec.Matrix(moved[:min(places, ny)], s.Y.Dim)
 
@@ -105,16 +109,16 @@ func surveyPoints(p sets.Pair, f em.Fit) (v survey, err error) {
 	}
 	var trees [2]*spatial.Tree
 	for side, points := range []linalg.Matrix{normalize.Thin(p.Fixed.Pool, targets, 2), moved} {
-		if trees[side], err = spatial.New(context.Background(), points, 1); err != nil {
+		if trees[side], err = spatial.New(context.Background(), points.Clone(), 1); err != nil {
 			return v, err
 		}
 	}
 	spacings := [2]float64{max(1e-9, trees[0].Spacing()), max(1e-9, trees[1].Spacing())}
 	v.spacing, v.radius, v.pointwise = min(spacings[0], spacings[1]), 1, true
-	v.floor, v.places = max(spacings[0], spacings[1])/2, normalize.Thin(moved, places, 0)
-	reach := 8 * v.floor
+	v.floors, v.places = [2]float64{spacings[1] / 2, spacings[0] / 2}, normalize.Thin(moved, places, 0)
 	for side, own := range trees {
 		other, asked := trees[1-side], normalize.Thin(own.Points, queries/4, 3)
+		reach := 4 * spacings[1-side]
 		for i := range asked.Rows {
 			near := other.Nearest(asked.Row(i))
 			distance, back := math.Sqrt(near.Distance2), math.Sqrt(own.Nearest(other.Points.Row(near.Index)).Distance2)

@@ -23,6 +23,7 @@ type Findings struct {
 	Figures
 	Locked    bool    // the points have found their own copies
 	Ambiguous bool    // another pose fits as well
+	Mirror    bool    // the mirror image, which was not allowed, fits with less bending
 	Handful   bool    // a set has too few points to show a shape, and no landmarks stand in
 	Folded    float64 // the share of the moving points at which the map folds
 }
@@ -52,14 +53,16 @@ func (f Findings) Verdict(u Untried) (grade Grade, reasons []string) {
 		check(f.Agreement < 0.42, f.Agreement < 0.3, "the sets do not meet closely where they overlap (agreement %.2f)", f.Agreement)
 		check(f.Strain > 0.3, f.Strain > 0.45, "the moving set had to be stretched unevenly (strain %.2f)", f.Strain)
 	}
-	if faults != nil {
+	if f.Mirror && !f.Locked {
+		grade, reasons = max(grade, Doubtful), []string{"the mirror image of the moving set fits better than the set does. Try -mirror"}
+	} else if faults != nil {
 		reasons = append(reasons, strings.Join(faults, ", and ")+". "+u.advice())
 	}
 	const pin = "Landmarks (-fixed-landmarks and -moving-landmarks) would settle it"
 	switch {
 	case f.Handful:
 		reasons = append(reasons, "a handful of points can be paired up in many ways. "+pin)
-	case f.Ambiguous && faults == nil:
+	case f.Ambiguous && reasons == nil:
 		reasons = append(reasons, "another pose fits as well, as when a shape is symmetric. "+pin+", or -features")
 	}
 	if reasons != nil {

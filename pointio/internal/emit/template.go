@@ -33,6 +33,9 @@ const (
 	frameHole               // a comment's SPACE=
 )
 
+// Grow makes room for n more bytes of text.
+func (t *Template) Grow(n int) { t.text = slices.Grow(t.text, n) }
+
 func (t *Template) Add(text []byte) { t.text = append(t.text, text...) }
 
 func (t *Template) EndLine(rest []byte) { t.text = append(append(t.text, rest...), '\n') }

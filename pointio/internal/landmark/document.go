@@ -73,6 +73,7 @@ func (d *Document) Cut(start, end int, kind emit.HoleKind, index int) {
 // Template returns the text around the holes.
 func (d *Document) Template() (t emit.Template) {
 	slices.SortFunc(d.holes, func(a, b hole) int { return a.start - b.start })
+	t.Grow(len(d.Text))
 	at := 0
 	for _, h := range d.holes {
 		t.Add(d.Text[at:h.start])
@@ -105,15 +106,20 @@ func (d *Document) Fill(c *model.Contents) {
 		{"visible", "1", func(p *Point) string { return digit[p.Visible] }},
 		{"locked", "0", func(p *Point) string { return digit[p.Locked] }},
 	} {
-		col, saysMore := &model.Column{Name: detail.name}, false
+		size, saysMore := 0, false
 		for row := range d.Points {
 			text := detail.of(&d.Points[row])
 			saysMore = saysMore || text != detail.usual && (detail.name != "id" || text != strconv.Itoa(row+1))
-			col.Data = append(col.Data, text...)
+			size += len(text)
+		}
+		if !saysMore {
+			continue
+		}
+		col := &model.Column{Name: detail.name, Data: make([]byte, 0, size)}
+		for row := range d.Points {
+			col.Data = append(col.Data, detail.of(&d.Points[row])...)
 			col.EndRow()
 		}
-		if saysMore {
-			c.Points.Columns = append(c.Points.Columns, col)
-		}
+		c.Points.Columns = append(c.Points.Columns, col)
 	}
 }

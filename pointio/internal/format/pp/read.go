@@ -36,7 +36,9 @@ func Read(s *scan.Source, c *model.Contents) error {
 	if err != nil {
 		return err
 	}
-	doc.Text = declaredEncoding.ReplaceAll(doc.Text, []byte("${1}UTF-8")) // whatever it was, it has been decoded
+	if declaredEncoding.Match(doc.Text) {
+		doc.Text = declaredEncoding.ReplaceAll(doc.Text, []byte("${1}UTF-8")) // whatever it was, it has been decoded
+	}
 	decoder := xml.NewDecoder(bytes.NewReader(doc.Text))
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 	for depth := 0; ; {

@@ -205,3 +205,14 @@ func (p pieces) join(a, b int32) {
 	a, b = p.find(a), p.find(b)
 	p[max(a, b)] = min(a, b)
 }
+
+// Coarsen cuts the shape into regions round its first points, along the graph. It
+// returns each point's region, and a graph that joins the regions that touch.
+func (s *Shape) Coarsen(count int) (region []int32, graph *Graph) {
+	sources := make([]int32, count)
+	for i := range sources {
+		sources[i] = int32(i)
+	}
+	region, _ = s.Graph().Regions(sources...)
+	return region, NewGraph(s.Points[:count], s.Graph().Borders(region))
+}

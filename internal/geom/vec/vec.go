@@ -35,6 +35,14 @@ func (v V) Cross(u V) V { return V{v.Y*u.Z - v.Z*u.Y, v.Z*u.X - v.X*u.Z, v.X*u.Y
 // Unit returns v at length 1, or zero if it has none.
 func (v V) Unit() V { return v.Times(1 / (v.Length() + 1e-300)) }
 
+// Across returns a unit vector at right angles to a unit vector, in the plane if that is.
+func (v V) Across() V {
+	if math.Abs(v.Z) > 0.9 {
+		return v.Cross(V{X: 1}).Unit()
+	}
+	return v.Cross(V{Z: 1}).Unit()
+}
+
 // Rows returns the rows of a matrix of two or three columns.
 func Rows(m linalg.Matrix) []V {
 	points := make([]V, m.Rows)

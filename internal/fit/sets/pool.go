@@ -6,7 +6,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/internal/geom/shape"
+	"github.com/acpd-go/acpd/internal/geom/spatial"
+	"github.com/acpd-go/acpd/internal/geom/vec"
+	"github.com/acpd-go/acpd/internal/geom/warp"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -16,6 +20,9 @@ const (
 	// A stray lies over strayDistance times as far from the coordinatewise median
 	// as the nearest bulkShare of the points all do.
 	bulkShare, strayDistance = 0.9, 3
+	// An island lies within islandDistance times that limit, and its points within
+	// islandSpacing times it of their neighbours.
+	islandDistance, islandSpacing = 10, 0.1
 )
 
 func (in Input) counts(row int) bool { return in.Weights == nil || in.Weights[row] > 0 }
@@ -40,8 +47,9 @@ func (in Input) weighty() linalg.Matrix {
 	return in.Points
 }
 
-// pool returns the rows that stand for the set.
-func (in Input) pool(seed uint64) []int32 {
+// pool returns the rows that stand for the set, and those among its strays that
+// lie together: a small object far from the rest.
+func (in Input) pool(seed uint64) (bulk, islands []int32) {
 	rows := draw(in.Points.Rows, PoolSize, seed)
 	if counted := in.counted(); counted != nil {
 		rows = choose(counted, draw(len(counted), PoolSize, seed))
@@ -81,7 +89,7 @@ func withoutRepeats(p linalg.Matrix, rows []int32) []int32 {
 	})
 }
 
-func withoutStrays(p linalg.Matrix, rows []int32) []int32 {
+func withoutStrays(p linalg.Matrix, rows []int32) (bulk, islands []int32) {
 	sample := choose(rows, draw(len(rows), 1<<14, 0))
 	median, values := make([]float64, p.Cols), make([]float64, len(sample))
 	for k := range median {
@@ -101,7 +109,32 @@ func withoutStrays(p linalg.Matrix, rows []int32) []int32 {
 		values[i] = distance(row)
 	}
 	limit := strayDistance * shape.Quantile(values, bulkShare)
-	return slices.DeleteFunc(rows, func(row int32) bool { return limit > 0 && distance(row) > limit })
+	var strays []int32
+	bulk = slices.DeleteFunc(rows, func(row int32) bool {
+		far := distance(row)
+		if far > limit && far < islandDistance*limit {
+			strays = append(strays, row)
+		}
+		return limit > 0 && far > limit
+	})
+	return bulk, together(pick(p, strays), strays, islandSpacing*limit)
+}
+
+// together returns the rows, in two or three dimensions, whose points have several others within reach.
+func together(points linalg.Matrix, rows []int32, reach float64) (kept []int32) {
+	var near [8]spatial.Neighbour
+	if points.Rows < len(near) || points.Cols != 2 && points.Cols != 3 {
+		return nil
+	}
+	frame := warp.Frame{Center: slices.Clone(points.Row(0)), Scale: reach}
+	scaled := vec.Rows(normalize.Into(frame, points))
+	index := shape.NewIndex(scaled)
+	for i, p := range scaled {
+		if index.Neighbours(near[:], p)[len(near)-1].Distance2 < 1 {
+			kept = append(kept, rows[i])
+		}
+	}
+	return kept
 }
 
 func choose[T int32 | float64](from []T, at []int32) []T {

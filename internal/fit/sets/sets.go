@@ -3,6 +3,7 @@ package sets
 
 import (
 	"context"
+	"slices"
 	"sync"
 
 	"github.com/acpd-go/acpd/internal/geom/normalize"
@@ -37,7 +38,8 @@ type Set struct {
 	Mesh func() *shape.Mesh
 	// MeshGuidance is for the points of a Mesh that is not nil.
 	MeshGuidance func() Guidance
-	// Surface is nil outside two and three dimensions.
+	// Surface is nil outside two and three dimensions. Unlike Pool, it includes
+	// small objects far from the rest, if both sets have some.
 	Surface func() *Surface
 }
 
@@ -68,11 +70,12 @@ func Prepare(ctx context.Context, fixed, moving Input, oneScale bool, threads in
 	var (
 		in      = [2]Input{fixed, moving}
 		rows    [2][]int32
+		islands [2][]int32
 		pools   [2]linalg.Matrix
 		extents [2]normalize.Extent
 	)
 	if err := parallel.For(ctx, threads, 2, func(_, i int) {
-		rows[i] = in[i].pool(uint64(i + 1))
+		rows[i], islands[i] = in[i].pool(uint64(i + 1))
 		pools[i] = pick(in[i].Points, rows[i])
 		extents[i] = normalize.Measure(pools[i])
 	}); err != nil {
@@ -80,10 +83,13 @@ func Prepare(ctx context.Context, fixed, moving Input, oneScale bool, threads in
 	}
 	to, from := normalize.Each(extents[0], extents[1], oneScale)
 	features := newFeatureScale(pick(fixed.Features, rows[0]), pick(moving.Features, rows[1]))
-	return Pair{newSet(fixed, rows[0], pools[0], to, features), newSet(moving, rows[1], pools[1], from, features)}, nil
+	if islands[0] == nil || islands[1] == nil { // with nothing to match, they are only in the way
+		islands = [2][]int32{}
+	}
+	return Pair{newSet(fixed, rows[0], islands[0], pools[0], to, features), newSet(moving, rows[1], islands[1], pools[1], from, features)}, nil
 }
 
-func newSet(in Input, rows []int32, pool linalg.Matrix, frame warp.Frame, features featureScale) *Set {
+func newSet(in Input, rows, islands []int32, pool linalg.Matrix, frame warp.Frame, features featureScale) *Set {
 	s := &Set{
 		Frame: frame, All: in.weighty(), Pool: normalize.Into(frame, pool),
 		Guidance: in.guidance(rows, features), Landmarks: normalize.Into(frame, in.Landmarks),
@@ -97,8 +103,9 @@ func newSet(in Input, rows []int32, pool linalg.Matrix, frame warp.Frame, featur
 				points, rows, links = m.Points, m.Rows, m.Links
 			} else {
 				// Four times the sample is enough to choose it evenly.
-				some := draw(len(rows), 4*shape.MaxPoints, 3)
-				points, rows = vec.Rows(pick(s.Pool, some)), choose(rows, some)
+				rows = slices.Concat(rows, islands)
+				rows = choose(rows, draw(len(rows), 4*shape.MaxPoints, 3))
+				points = vec.Rows(normalize.Into(frame, pick(in.Points, rows)))
 			}
 			surface := shape.New(points, d, links)
 			return &Surface{surface, in.guidance(choose(rows, surface.Rows), features)}

@@ -123,6 +123,8 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 	frames.chain.To, frames.chain.From = p.Fixed.Frame, p.Moving.Frame
 	settings := auto.Config{InPlace: c.normalization != NormalizeEach, Search: c.searches()}
 	settings.Config.Config = c.settings(em.Config{Iterations: math.MaxInt, Outliers: global.Choose, Tolerance: 1e-7}, *frames)
+	settings.AlwaysPatches = c.local == LocalOn
+	settings.Patches = settings.AlwaysPatches || c.local == LocalAuto && c.model == ModelNonrigid && !c.degreeNamed
 	settings.Mirror, settings.Stiffness = c.mirror, c.stiffness
 	switch c.model {
 	case ModelSimilarity:

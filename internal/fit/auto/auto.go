@@ -31,12 +31,29 @@ func (r *run) register(ctx context.Context, p sets.Pair, j *em.Journal) (best an
 	return best, nil
 }
 
-// fit finds the pose and the best smooth map.
+// fit finds the pose, a smooth map from there, and patches if they earn their place.
 func (r *run) fit(ctx context.Context, p sets.Pair, j *em.Journal) (a answer, err error) {
 	given, err := r.given(p)
 	if err != nil {
 		return a, err
 	}
+	fits, searched, err := r.smooth(ctx, p, given, j)
+	if err != nil {
+		return a, err
+	}
+	smooth := verdict.Best(fits)
+	j.Lead(smooth.Fit)
+	if a.Entry, err = r.local(ctx, p, given[0], smooth, j); err != nil {
+		return a, err
+	}
+	a.mirror = searched.mirror
+	a.ambiguous = slices.ContainsFunc(fits, func(e verdict.Entry) bool { return e.Fit.Of != smooth.Of && e.Rivals(a.Entry) })
+	return a, nil
+}
+
+// smooth returns the global fit from the given pose, and unless that settles
+// the matter, fits from the poses that the search finds.
+func (r *run) smooth(ctx context.Context, p sets.Pair, given []start.Start, j *em.Journal) ([]verdict.Entry, found, error) {
 	// Most pairs need only the first task, and the second keeps a spare thread busy.
 	var plain verdict.Entry
 	var searched found
@@ -52,24 +69,13 @@ func (r *run) fit(ctx context.Context, p sets.Pair, j *em.Journal) (a answer, er
 			searched, err = r.search(ctx, p, given, j)
 			return false, err
 		})
-	if err != nil {
-		return a, err
+	if err != nil || tasks == 1 {
+		return []verdict.Entry{plain}, found{}, err
 	}
-	poses, fits := given, []verdict.Entry{plain}
-	if tasks == 2 {
-		poses, fits, a.mirror = searched.poses, append(fits, searched.fits...), searched.mirror
-		j.Lead(verdict.Best(fits).Fit)
-		if promising(poses[0], given[0], fits) {
-			again, err := r.global(ctx, p, poses[0], given[0], j)
-			if err != nil {
-				return a, err
-			}
-			fits = append(fits, again)
-		}
+	fits := append([]verdict.Entry{plain}, searched.fits...)
+	if j.Lead(verdict.Best(fits).Fit); !promising(searched.poses[0], given[0], fits) {
+		return fits, searched, nil
 	}
-	a.Entry = verdict.Best(fits)
-	j.Lead(a.Fit)
-
-	a.ambiguous = slices.ContainsFunc(fits, func(e verdict.Entry) bool { return e.Rivals(a.Entry) })
-	return a, nil
+	again, err := r.global(ctx, p, searched.poses[0], given[0], j)
+	return append(fits, again), searched, err
 }

@@ -18,6 +18,8 @@ type Config struct {
 	start.Config
 	InPlace bool // start from where the sets lie, not from their frames aligned
 	Search  bool // try other poses too
+	// Patches may follow the smooth map, and with AlwaysPatches they must.
+	Patches, AlwaysPatches bool
 }
 
 // Result is a finished run.

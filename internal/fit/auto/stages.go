@@ -6,6 +6,7 @@ import (
 	"github.com/acpd-go/acpd/internal/fit/contact"
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/internal/fit/global"
+	"github.com/acpd-go/acpd/internal/fit/local"
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/fit/start"
 	"github.com/acpd-go/acpd/internal/fit/verdict"
@@ -68,6 +69,22 @@ func (r *run) search(ctx context.Context, p sets.Pair, given []start.Start, j *e
 		o.fits = append(o.fits, e)
 	}
 	return o, nil
+}
+
+// local returns patches if they do better than the smooth map, or else that.
+func (r *run) local(ctx context.Context, p sets.Pair, given start.Start, smooth verdict.Entry, j *em.Journal) (verdict.Entry, error) {
+	if !r.Patches {
+		return smooth, nil
+	}
+	stop := r.clock.Start("local")
+	f, err := local.Fit(ctx, p, given, smooth.Fit, local.Config{
+		Config: r.Config.Config.Config, Stiffness: r.Stiffness, Mirror: r.Mirror,
+		Always: r.AlwaysPatches, AnyTurn: r.Search && !start.Pinned(p),
+	}, j)
+	if stop(); err != nil || f.Patches == 0 {
+		return smooth, err
+	}
+	return r.enter(p, f, smooth.Overruled), nil
 }
 
 // settled reports whether no other fit could be closer.

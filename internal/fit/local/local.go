@@ -1,0 +1,74 @@
+// Package local fits Taylor patches: many small affine maps on the moving shape,
+// tied along it and blended into one smooth map.
+package local
+
+import (
+	"context"
+	"math"
+
+	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/sets"
+	"github.com/acpd-go/acpd/internal/fit/start"
+)
+
+// Config holds the settings of a fit.
+type Config struct {
+	em.Config
+	Stiffness float64 // multiplies every prior
+	Always    bool    // keep patches whether or not the data supports them
+	AnyTurn   bool    // the given pose may be wrong by any turn
+	Mirror    bool    // and by a reflection
+}
+
+const (
+	// On n points, patches lower the score by up to luck/n by fitting the sampling.
+	luck = 70.0
+	// doubt is what patches must gain besides, to replace a smooth map that the
+	// gaps do not show to be wrong.
+	doubt = 0.2
+)
+
+// Fit returns patches that fit better than the smooth map, or else that map.
+// The given pose is the one to prefer where the shapes leave a choice.
+func Fit(ctx context.Context, pair sets.Pair, given start.Start, smooth em.Fit, config Config, j *em.Journal) (em.Fit, error) {
+	exact := smooth.Complete || smooth.Iteration > 0 && smooth.Residual < config.Tolerance
+	if !pair.HasSurfaces() || exact && !config.Always {
+		return smooth, nil
+	}
+	plain, err := newProblem(ctx, pair, config)
+	if err != nil || plain == nil {
+		return smooth, err
+	}
+	over, err := plain.over(smooth)
+	if err != nil {
+		return smooth, err
+	}
+	before, err := over.unmoved(j).measure(ctx, over.view(math.MaxInt), config.Threads)
+	if err != nil {
+		return smooth, err
+	}
+
+	origins, err := chooseOrigins(ctx, plain, over, given, before)
+	if err != nil || origins == nil {
+		return smooth, err
+	}
+	best, err := race(ctx, origins, before, config, j)
+	if err != nil || best == nil {
+		return smooth, err
+	}
+
+	gain := before.score() - best.score()
+	if before.partial() && !best.partial {
+		gain += partialCost
+	}
+	switch {
+	case best.problem == over: // patches on the smooth map can only add to its strain
+		gain = before.gaps - best.gaps
+	case !before.leavesParts():
+		gain -= doubt
+	}
+	if gain > luck/float64(plain.count()) || config.Always {
+		return best.fit, nil
+	}
+	return smooth, nil
+}

@@ -1,0 +1,114 @@
+package local
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/geom/shape"
+)
+
+// A round of the race settles so many patches on so many points.
+type round struct{ patches, points, steps int }
+
+// More than 800 patches gain nothing steadily on 8,000 points.
+var rounds = [...]round{{120, 1200, 6}, {250, 2500, 10}, {800, shape.MaxPoints, 10}}
+
+// closeBehind is how far behind, after the first round, an attempt may still win.
+const closeBehind = 0.25
+
+// race takes the origins through ever finer rounds, side by side, and drops the
+// attempts that fall behind. It returns nil if none can rival the smooth map.
+func race(ctx context.Context, origins []origin, smooth misfit, config Config, j *em.Journal) (*attempt, error) {
+	attempts := make([]*attempt, len(origins))
+	for number, r := range rounds {
+		tasks := make([]em.Task, len(attempts))
+		each := config.Threads
+		if len(tasks) > 1 {
+			each = 1
+		}
+		for i := range tasks {
+			tasks[i] = func(ctx context.Context, j *em.Journal) (_ bool, err error) {
+				if number == 0 {
+					if attempts[i], err = origins[i](ctx, j); err != nil {
+						return false, err
+					}
+				}
+				a := attempts[i]
+				if a.journal = j; number == 1 { // finer patches may reach what the coarse gave up on
+					a.spread = spread{}
+				}
+				return false, a.run(ctx, r, each)
+			}
+		}
+		if _, err := j.SideBySide(ctx, config.Threads, tasks...); err != nil {
+			return nil, err
+		}
+		if number == 0 && !config.Always {
+			if attempts = slices.DeleteFunc(attempts, func(a *attempt) bool { return a.hopeless(smooth) }); len(attempts) == 0 {
+				return nil, nil
+			}
+		}
+		slices.SortStableFunc(attempts, func(a, b *attempt) int { return cmp.Compare(a.standing(), b.standing()) })
+		// The runner-up is the best with the other rest shape, whose faults are different.
+		best := attempts[0]
+		rival := slices.IndexFunc(attempts, func(a *attempt) bool { return a.problem != best.problem })
+		if number == 0 && rival > 0 && attempts[rival].standing() < best.standing()+closeBehind {
+			attempts = []*attempt{best, attempts[rival]}
+		} else {
+			attempts = attempts[:1]
+		}
+	}
+	return attempts[0], nil
+}
+
+// run makes a round, and measures what it leaves.
+func (a *attempt) run(ctx context.Context, r round, threads int) (err error) {
+	if min(r.patches, len(a.y.Points)) > len(a.patches) && !a.spent() {
+		a.field = a.refined(newLattice(a.y.Shape, r.patches))
+	}
+	v := a.view(r.points)
+	b := a.blend(v.y)
+	if err := a.settle(ctx, v, b, r.steps, threads); err != nil {
+		return err
+	}
+	a.misfit, err = a.measureBlend(ctx, v, b, threads)
+	return err
+}
+
+// hopeless reports whether the attempt has laid whole on whole, and so fits far
+// less closely than a smooth map does by laying part on part.
+func (a *attempt) hopeless(smooth misfit) bool {
+	return smooth.partial() && !a.partial && a.excess > looser*max(1, smooth.excess)
+}
+
+// looser allows for the first round's few patches.
+const looser = 2.5
+
+// standing is the score, with what speaks for or against the attempt besides.
+func (a *attempt) standing() float64 {
+	if a.partial {
+		return a.score() + a.handicap + a.turnCost() + partialCost
+	}
+	return a.score() + a.handicap + a.turnCost()
+}
+
+// partialCost is that of leaving parts without partners: a torso fits very
+// closely if its limbs are given up.
+const partialCost = 0.35
+
+// turnedCost is that of a quarter turn or a reflection, so that the given pose
+// wins where a shape is symmetric.
+const turnedCost = 0.1
+
+func (a *attempt) turnCost() float64 {
+	if a.given == nil {
+		return 0
+	}
+	var cos float64
+	for j := range a.turns {
+		cos += (a.turns[j].Dot(a.given) - 1) / 2 / float64(len(a.turns))
+	}
+	return turnedCost * (1 - max(-1, cos))
+}

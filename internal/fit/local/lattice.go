@@ -37,7 +37,7 @@ type tie struct {
 // A patch reaches so many typical ties and covering radii, at least. Each point
 // then lies well within one patch, and under about four.
 const (
-	tieReach   = 1.15
+	tieReach   = 1.3
 	coverReach = 1.45
 )
 

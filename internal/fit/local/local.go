@@ -23,8 +23,8 @@ type Config struct {
 const (
 	// On n points, patches lower the score by up to luck/n by fitting the sampling.
 	luck = 70.0
-	// doubt is what patches must gain besides, to replace a smooth map that the
-	// gaps do not show to be wrong.
+	// doubt is what patches must gain besides, to replace the smooth map: where a
+	// shape has truly been stretched, they gain that much by sliding the stretch away.
 	doubt = 0.2
 )
 
@@ -52,23 +52,23 @@ func Fit(ctx context.Context, pair sets.Pair, given start.Start, smooth em.Fit, 
 	if err != nil || origins == nil {
 		return smooth, err
 	}
-	best, err := race(ctx, origins, before, config, j)
-	if err != nil || best == nil {
-		return smooth, err
+	finalists, err := race(ctx, origins, before, config, j)
+	for _, a := range finalists {
+		if a.gain(before) > luck/float64(plain.count()) || config.Always {
+			return a.fit, nil
+		}
 	}
+	return smooth, err
+}
 
-	gain := before.score() - best.score()
-	if before.partial() && !best.partial {
+// gain is how much better the attempt is than the smooth map.
+func (a *attempt) gain(smooth misfit) float64 {
+	if a.under.Move != nil { // patches on the smooth map can only add to its strain
+		return smooth.gaps - a.gaps
+	}
+	gain := smooth.score() - a.score() - doubt
+	if smooth.partial() && !a.partial {
 		gain += partialCost
 	}
-	switch {
-	case best.problem == over: // patches on the smooth map can only add to its strain
-		gain = before.gaps - best.gaps
-	case !before.leavesParts():
-		gain -= doubt
-	}
-	if gain > luck/float64(plain.count()) || config.Always {
-		return best.fit, nil
-	}
-	return smooth, nil
+	return gain
 }

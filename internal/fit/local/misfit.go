@@ -21,6 +21,8 @@ type misfit struct {
 	// structure is how much more the gaps vary between regions than within them,
 	// on the side where that is least. Noise gives 1 to 2.
 	structure float64
+	// clump is the mean gap of the worst region, likewise, in floors.
+	clump float64
 	// overlap is the lesser share of a set that is not beyond the other's edge.
 	overlap float64
 }
@@ -101,6 +103,7 @@ func (a *attempt) measureBlend(ctx context.Context, v *view, b *blend, threads i
 		strain:    strain(a.edges, g.moved),
 		excess:    1.48 * shape.Median(facing) / floor,
 		structure: min(sides[0].ratio(), sides[1].ratio()),
+		clump:     min(sides[0].worst(), sides[1].worst()) / floor,
 		overlap:   min(sides[0].count/float64(len(v.y)), sides[1].count/float64(len(v.x))),
 	}, nil
 }
@@ -138,6 +141,14 @@ type group struct {
 func (a *analysis) add(to int32, v vec.V) {
 	a.groups[to] = group{a.groups[to].sum.Plus(v), a.groups[to].count + 1}
 	a.squares, a.count = a.squares+v.Length2(), a.count+1
+}
+
+// worst is the longest of the means, shrunk where they are of few values.
+func (a *analysis) worst() (length float64) {
+	for _, g := range a.groups {
+		length = max(length, g.sum.Length()/(g.count+2))
+	}
+	return length
 }
 
 // ratio is Fisher's F, for means of zero.

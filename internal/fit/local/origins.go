@@ -29,9 +29,8 @@ const (
 	// The steps of transport from the given pose, and from a match.
 	blindSteps = 24
 	matchSteps = 10
-	// At like scores, an origin that keeps more of the smooth map or of the given pose is the safer.
-	stayingHandicap = -0.04
-	matchHandicap   = 0.02
+	// At like scores, an origin that keeps to the smooth map or the given pose is the safer.
+	matchHandicap = 0.02
 )
 
 func (p *problem) begin(f *field, given *vec.M, j *em.Journal) *attempt {
@@ -47,7 +46,7 @@ func (p *problem) unmoved(j *em.Journal) *attempt {
 func (p *problem) staying(partial bool) origin {
 	return func(_ context.Context, j *em.Journal) (*attempt, error) {
 		a := p.unmoved(j)
-		a.partial, a.handicap = partial, stayingHandicap
+		a.partial = partial
 		return a, nil
 	}
 }

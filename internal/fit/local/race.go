@@ -12,15 +12,16 @@ import (
 // A round of the race settles so many patches on so many points.
 type round struct{ patches, points, steps int }
 
-// More than 800 patches gain nothing steadily on 8,000 points.
-var rounds = [...]round{{120, 1200, 6}, {250, 2500, 10}, {800, shape.MaxPoints, 10}}
+// More patches gain nothing steadily, and fit the sampling of a few thousand points.
+var rounds = [...]round{{120, 1200, 6}, {250, 2500, 10}, {500, shape.MaxPoints, 10}}
 
 // closeBehind is how far behind, after the first round, an attempt may still win.
+// Later rounds leave less doubt.
 const closeBehind = 0.25
 
 // race takes the origins through ever finer rounds, side by side, and drops the
-// attempts that fall behind. It returns nil if none can rival the smooth map.
-func race(ctx context.Context, origins []origin, smooth misfit, config Config, j *em.Journal) (*attempt, error) {
+// attempts that fall behind. It returns up to two, the better first.
+func race(ctx context.Context, origins []origin, smooth misfit, config Config, j *em.Journal) ([]*attempt, error) {
 	attempts := make([]*attempt, len(origins))
 	for number, r := range rounds {
 		tasks := make([]em.Task, len(attempts))
@@ -54,13 +55,13 @@ func race(ctx context.Context, origins []origin, smooth misfit, config Config, j
 		// The runner-up is the best with the other rest shape, whose faults are different.
 		best := attempts[0]
 		rival := slices.IndexFunc(attempts, func(a *attempt) bool { return a.problem != best.problem })
-		if number == 0 && rival > 0 && attempts[rival].standing() < best.standing()+closeBehind {
+		if rival > 0 && attempts[rival].standing() < best.standing()+closeBehind/float64(number+1) {
 			attempts = []*attempt{best, attempts[rival]}
 		} else {
 			attempts = attempts[:1]
 		}
 	}
-	return attempts[0], nil
+	return attempts, nil
 }
 
 // run makes a round, and measures what it leaves.

@@ -3,6 +3,7 @@ package local
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/acpd-go/acpd/internal/geom/shape"
 	"github.com/acpd-go/acpd/internal/geom/vec"
@@ -18,11 +19,13 @@ const (
 	cooling    = 0.7
 	inflation  = 2.0
 	// The priors' weights, over the variance across the surface, so that they fade as the fit tightens.
-	settleStretch = 7.0
+	settleStretch = 5.0
 	settleBend    = 0.3
 	// pointwisePrior multiplies them where that variance is mostly the points' spacing.
 	pointwisePrior = 0.5
-	settleSolves   = 10
+	// momentum is the share of its last step that a patch repeats, as sliding is slow.
+	momentum     = 0.5
+	settleSolves = 10
 )
 
 // spread is the variance of residuals across the surface, and along it on each axis.
@@ -58,15 +61,19 @@ func (g *pairing) estimate() (s spread, rms float64) {
 }
 
 // gather sums each moved point's springs, weighted as residuals from Student's t.
-func (g *pairing) gather(p pull, s spread) {
+func (g *pairing) gather(p pull, s spread, partial bool) {
 	clear(p.force)
 	clear(p.springs)
-	// Gaps along the surface are mostly sampling, so they pull less even than their variance says.
-	along := s.across * s.across / (s.along * s.along)
 	m, x, y := len(g.moved), g.problem.x, g.problem.y
 	for i, alone := range g.alone {
-		if alone {
+		if alone && partial {
 			continue
+		}
+		// Gaps along the surface are mostly sampling, so they pull less even than their
+		// variance says. Those beyond an edge are real.
+		along := s.across / s.along
+		if !alone {
+			along *= along
 		}
 		var r, n [rivals]vec.V
 		var w [rivals]float64
@@ -97,14 +104,22 @@ func (g *pairing) gather(p pull, s spread) {
 func (a *attempt) settle(ctx context.Context, v *view, b *blend, steps, threads int) error {
 	g, s := a.newPairing(v), &a.spread
 	data := pull{blend: b, force: make([]vec.V, len(v.y)), springs: make([]sym, len(v.y))}
+	var last, now []patch
 	for step := 0; step < steps && !a.spent(); step++ {
+		if last, now = now, a.patches; step > 1 {
+			a.patches = slices.Clone(now)
+			for j := range now {
+				a.patches[j].add(momentum, &now[j])
+				a.patches[j].add(-momentum, &last[j])
+			}
+		}
 		g.follow(a.field, b)
 		if step%2 == 0 {
 			if err := g.search(ctx, threads, rivals); err != nil {
 				return err
 			}
 			for i := range g.alone {
-				g.alone[i] = a.partial && !g.shared(i)
+				g.alone[i] = !g.shared(i)
 			}
 		}
 		seen, rms := g.estimate()
@@ -115,7 +130,7 @@ func (a *attempt) settle(ctx context.Context, v *view, b *blend, steps, threads 
 			s.across = max(inflation*seen.across, cooling*s.across, 1e-14)
 			s.along = max(inflation*seen.along, cooling*s.along, s.across)
 		}
-		g.gather(data, *s)
+		g.gather(data, *s, a.partial)
 		a.scale = a.medianScale()
 		variance := s.across
 		if a.pointwise {

@@ -38,7 +38,7 @@ const (
 	strainWeight = 0.1
 
 	someStructure = 2.2
-	muchStructure = 8.0
+	muchClump     = 10.0
 	muchExcess    = 1.1
 	fullOverlap   = 0.95
 	partOverlap   = 0.9
@@ -53,7 +53,7 @@ func (m misfit) score() float64 {
 func (m misfit) leavesDetail() bool { return m.structure > someStructure || m.leavesParts() }
 
 // leavesParts reports whether whole parts may be out of place.
-func (m misfit) leavesParts() bool { return m.structure > muchStructure || m.excess > muchExcess }
+func (m misfit) leavesParts() bool { return m.clump > muchClump || m.excess > muchExcess }
 
 // covers reports whether each set lies over the other. If not, they are partial, or
 // the map has slid along them.

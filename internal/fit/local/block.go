@@ -1,17 +1,12 @@
 package local
 
 import (
-	"math"
-
 	"github.com/acpd-go/acpd/internal/geom/vec"
+	"github.com/acpd-go/acpd/internal/num/kernel"
 )
 
 // sym is a symmetric 3×3 matrix.
 type sym struct{ xx, yx, yy, zx, zy, zz float64 }
-
-func (s *sym) add(c float64, t *sym) {
-	s.xx, s.yx, s.yy, s.zx, s.zy, s.zz = s.xx+c*t.xx, s.yx+c*t.yx, s.yy+c*t.yy, s.zx+c*t.zx, s.zy+c*t.zy, s.zz+c*t.zz
-}
 
 // addSpring adds round·I + across·nnᵀ.
 func (s *sym) addSpring(round, across float64, n vec.V) {
@@ -26,8 +21,10 @@ type moments [10]sym
 
 func (m *moments) add(weight float64, offset vec.V, s *sym) {
 	x, y, z := weight*offset.X, weight*offset.Y, weight*offset.Z
-	for i, c := range [10]float64{weight, x, x * offset.X, y, y * offset.X, y * offset.Y, z, z * offset.X, z * offset.Y, z * offset.Z} {
-		m[i].add(c, s)
+	xx, yx, yy, zx, zy, zz := s.xx, s.yx, s.yy, s.zx, s.zy, s.zz
+	for i, c := range &[10]float64{weight, x, x * offset.X, y, y * offset.X, y * offset.Y, z, z * offset.X, z * offset.Y, z * offset.Z} {
+		t := &m[i]
+		t.xx, t.yx, t.yy, t.zx, t.zy, t.zz = t.xx+c*xx, t.yx+c*yx, t.yy+c*yy, t.zx+c*zx, t.zy+c*zy, t.zz+c*zz
 	}
 }
 
@@ -43,63 +40,27 @@ func (m *roundMoments) add(weight float64, offset vec.V) {
 // addToSlopes adds to the diagonal that belongs to A.
 func (m *roundMoments) addToSlopes(c float64) { m[2], m[5], m[9] = m[2]+c, m[5]+c, m[9]+c }
 
-// A block is a symmetric matrix over one patch's twelve numbers: T, then A by columns.
-type block [12][12]float64
+// damping, added to a block's diagonal as a share of it, keeps its inverse good
+// to a few digits however weak the priors are.
+const damping = 1e-10
 
-// set makes the lower triangle the moments' sum, plus shear times the matrix of
-// the form tr(RᵀA RᵀA).
-func (b *block) set(m *moments, round *roundMoments, shear float64, r *vec.M) {
-	turn := [3]vec.V{r.X, r.Y, r.Z}
-	for p, at := 0, 0; p < 4; p++ {
-		for q := 0; q <= p; q, at = q+1, at+1 {
-			s, c := &m[at], round[at]
-			var u, v vec.V
-			if q > 0 {
-				u, v = turn[q-1].Times(shear), turn[p-1]
-			}
-			*(*[3]float64)(b[3*p][3*q:]) = [3]float64{s.xx + c + u.X*v.X, s.yx + u.X*v.Y, s.zx + u.X*v.Z}
-			*(*[3]float64)(b[3*p+1][3*q:]) = [3]float64{s.yx + u.Y*v.X, s.yy + c + u.Y*v.Y, s.zy + u.Y*v.Z}
-			*(*[3]float64)(b[3*p+2][3*q:]) = [3]float64{s.zx + u.Z*v.X, s.zy + u.Z*v.Y, s.zz + c + u.Z*v.Z}
+// setBlock makes b, over a patch's T and then A by columns, the moments' sum plus
+// shear times the matrix of the form tr(RᵀA RᵀA).
+func setBlock(b *kernel.Square, m *moments, round *roundMoments, shear float64, r *vec.M) {
+	turn := [4]vec.V{{}, r.X, r.Y, r.Z}
+	for p := range 4 {
+		x, y, z := &b[3*p], &b[3*p+1], &b[3*p+2]
+		for q, at := range &triangle[p] {
+			s, c, u, v := &m[at], round[at], turn[q].Times(shear), turn[p]
+			x[3*q], x[3*q+1], x[3*q+2] = s.xx+c+u.X*v.X, s.yx+u.X*v.Y, s.zx+u.X*v.Z
+			y[3*q], y[3*q+1], y[3*q+2] = s.yx+u.Y*v.X, s.yy+c+u.Y*v.Y, s.zy+u.Y*v.Z
+			z[3*q], z[3*q+1], z[3*q+2] = s.zx+u.Z*v.X, s.zy+u.Z*v.Y, s.zz+c+u.Z*v.Z
 		}
 	}
-}
-
-// factor replaces the lower triangle by its Cholesky factor, with the diagonal inverted.
-func (b *block) factor() {
 	for i := range b {
-		row := &b[i]
-		floor := 1e-14*row[i] + 1e-300
-		for j := range i + 1 {
-			sum, above := row[j], b[j][:j]
-			for k, v := range above {
-				sum -= row[k] * v
-			}
-			if j < i {
-				row[j] = sum * b[j][j]
-			} else {
-				row[i] = 1 / math.Sqrt(max(sum, floor))
-			}
-		}
+		b[i][i] += damping*b[i][i] + 1e-300
 	}
 }
 
-// solve sets z to the solution for r, after factor.
-func (b *block) solve(z, r *patch) {
-	x := [12]float64{r.T.X, r.T.Y, r.T.Z, r.A.X.X, r.A.X.Y, r.A.X.Z, r.A.Y.X, r.A.Y.Y, r.A.Y.Z, r.A.Z.X, r.A.Z.Y, r.A.Z.Z}
-	for i := range b {
-		sum := x[i]
-		for k, v := range b[i][:i] {
-			sum -= v * x[k]
-		}
-		x[i] = sum * b[i][i]
-	}
-	for i := len(b) - 1; i >= 0; i-- {
-		xi := x[i] * b[i][i]
-		x[i] = xi
-		for k, v := range b[i][:i] {
-			x[k] -= v * xi
-		}
-	}
-	at := func(i int) vec.V { return vec.V{X: x[i], Y: x[i+1], Z: x[i+2]} }
-	*z = patch{at(0), vec.M{X: at(3), Y: at(6), Z: at(9)}}
-}
+// triangle gives the place of each entry of φφᵀ in the moments.
+var triangle = [4][4]int{{0, 1, 3, 6}, {1, 2, 4, 7}, {3, 4, 5, 8}, {6, 7, 8, 9}}

@@ -35,13 +35,12 @@ const (
 type solver struct {
 	moments    []moments
 	round      []roundMoments
-	blocks     []block
 	gap, slope []float64 // the weights of each tie's two terms
-
-	residual, step, direction, diagonal, product, scaled []patch
+	residual   []patch
+	system
 }
 
-func zeroed[T patch | moments | roundMoments | block | float64](buffer []T, n int) []T {
+func zeroed[T patch | moments | roundMoments | float64 | int32](buffer []T, n int) []T {
 	buffer = slices.Grow(buffer[:0], n)[:n]
 	clear(buffer)
 	return buffer
@@ -72,13 +71,13 @@ func (s *solver) improve(f *field, p priors, iterations int, pulls ...pull) {
 		s.residual[j].add(-weight, &patch{A: r.Mul(&strain)})
 		s.round[j].addToSlopes(weight * even)
 		s.round[j][0] += 1e-9 * weight // holds a patch that nothing else does
-		s.blocks[j].set(&s.moments[j], &s.round[j], weight*odd, r)
-		s.blocks[j].factor()
+		setBlock(&s.blocks[j], &s.moments[j], &s.round[j], weight*odd, r)
 	}
-	s.conjugateGradients(f.ties, iterations)
+	s.link(f.ties, s.gap, s.slope)
+	s.solve(s.residual, iterations)
 	f.patches = slices.Clone(f.patches) // the old ones may be on record
 	for j := range f.patches {
-		f.patches[j].add(1, &s.step[j])
+		f.patches[j].add(1, &s.residual[j])
 		f.turns[j] = f.patches[j].A.NearestTurn(f.turns[j], 2)
 	}
 }
@@ -140,58 +139,4 @@ func (s *solver) addTies(f *field, p priors) {
 		s.round[t.a].addToSlopes(s.slope[i])
 		s.round[t.b].addToSlopes(s.slope[i])
 	}
-}
-
-// conjugateGradients finds the step, preconditioned by the blocks D. It never
-// multiplies by them: a direction is D⁻¹r + βp, so D times it is r + βDp.
-func (s *solver) conjugateGradients(ties []tie, iterations int) {
-	k := len(s.residual)
-	s.step, s.direction, s.diagonal = zeroed(s.step, k), zeroed(s.direction, k), zeroed(s.diagonal, k)
-	s.product, s.scaled = zeroed(s.product, k), zeroed(s.scaled, k)
-	last := 1.0
-	for range iterations {
-		var size float64
-		for j := range s.residual {
-			s.blocks[j].solve(&s.scaled[j], &s.residual[j])
-			size += s.scaled[j].dot(&s.residual[j])
-		}
-		for j := range s.residual {
-			s.scaled[j].add(size/last, &s.direction[j])
-			s.product[j] = s.residual[j]
-			s.product[j].add(size/last, &s.diagonal[j])
-			s.diagonal[j] = s.product[j]
-		}
-		s.direction, s.scaled, last = s.scaled, s.direction, size
-		s.couple(ties)
-		var curvature float64
-		for j := range s.product {
-			curvature += s.product[j].dot(&s.direction[j])
-		}
-		if !(curvature > 1e-300 && size > 1e-300) {
-			return
-		}
-		for j := range s.step {
-			s.step[j].add(size/curvature, &s.direction[j])
-			s.residual[j].add(-size/curvature, &s.product[j])
-		}
-	}
-}
-
-// couple adds the matrix outside the blocks, times the direction, to the product.
-func (s *solver) couple(ties []tie) {
-	for i := range ties {
-		t := &ties[i]
-		s.product[t.a].follow(&s.direction[t.b], t.half, -s.gap[i], -s.slope[i])
-		s.product[t.b].follow(&s.direction[t.a], t.half.Times(-1), -s.gap[i], -s.slope[i])
-	}
-}
-
-// follow adds gap times q's image of the midpoint, which lies at half from p and
-// −half from q, and slope times q's A.
-func (p *patch) follow(q *patch, half vec.V, gap, slope float64) {
-	force := q.T.Add(-half.X, q.A.X).Add(-half.Y, q.A.Y).Add(-half.Z, q.A.Z).Times(gap)
-	p.T = p.T.Plus(force)
-	p.A.X = p.A.X.Add(half.X, force).Add(slope, q.A.X)
-	p.A.Y = p.A.Y.Add(half.Y, force).Add(slope, q.A.Y)
-	p.A.Z = p.A.Z.Add(half.Z, force).Add(slope, q.A.Z)
 }

@@ -60,3 +60,12 @@ func spreadAVX2(sums []Block, terms []Block, list []int32, values *Quad) bool
 
 //go:noescape
 func drainAVX2(total []float64, sums []Block)
+
+//go:noescape
+func invertAVX2(squares []Square)
+
+//go:noescape
+func transformAVX2(dst []float64, src []float64, squares []Square)
+
+//go:noescape
+func coupleAVX2(dst []float64, src []float64, first []int32, links []Link) bool

@@ -103,6 +103,9 @@ func TestBadArgumentsPanic(t *testing.T) {
 			"Nearest hint":       func() { s.nearest(fitted(floats(40), 2, SearchLeaf), floats(40), floats(2), 20) },
 			"Nearest query":      func() { s.nearest(fitted(floats(40), 2, SearchLeaf), floats(40), floats(3), 0) },
 			"Times":              func() { s.times(floats(8), floats(8), floats(7), 1) },
+			"Transform":          func() { s.transform(floats(12), floats(12), make([]Square, 2)) },
+			"Couple link":        func() { s.couple(floats(12), floats(12), []int32{0, 2}, make([]Link, 1)) },
+			"Couple patch":       func() { s.couple(floats(12), floats(12), []int32{0, 1}, []Link{{To: 1}}) },
 			"Dot":                func() { s.dot(floats(3), floats(2)) },
 			"Axpy":               func() { s.axpy(1, floats(3), floats(2)) },
 		} {

@@ -97,3 +97,29 @@ func (s isa) timesSpan(dst, x, y []float64, factor float64) {
 		timesAVX2(dst, x, y, factor)
 	}
 }
+
+//go:noinline
+func (s isa) invertSpan(squares []Square) {
+	if s == portable {
+		invertGo(squares)
+	} else {
+		invertAVX2(squares)
+	}
+}
+
+//go:noinline
+func (s isa) transformSpan(dst, src []float64, squares []Square) {
+	if s == portable {
+		transformGo(dst, src, squares)
+	} else {
+		transformAVX2(dst, src, squares)
+	}
+}
+
+//go:noinline
+func (s isa) coupleSpan(dst, src []float64, first []int32, links []Link) bool {
+	if s == portable {
+		return coupleGo(dst, src, first, links)
+	}
+	return coupleAVX2(dst, src, first, links)
+}

@@ -27,3 +27,11 @@ func (isa) spreadSpan(sums, terms []Block, list []int32, values *Quad) bool {
 func (isa) drainSpan(total []float64, sums []Block) { drainGo(total, sums) }
 
 func (isa) timesSpan(dst, x, y []float64, factor float64) { timesGo(dst, x, y, factor) }
+
+func (isa) invertSpan(squares []Square) { invertGo(squares) }
+
+func (isa) transformSpan(dst, src []float64, squares []Square) { transformGo(dst, src, squares) }
+
+func (isa) coupleSpan(dst, src []float64, first []int32, links []Link) bool {
+	return coupleGo(dst, src, first, links)
+}

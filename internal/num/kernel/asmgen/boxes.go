@@ -80,11 +80,11 @@ func (g *generator) widen() {
 				}
 				g.op("VMINPD", low[0], low[1], low[0])
 				g.op("VMAXPD", high[0], high[1], high[0])
-				for i, v := range []vec{low[0], high[0]} { // a masked store is slow on AMD
-					g.op("VMOVUPD", half(v), at(box, i*dim*floatSize))
-					if dim == 3 {
-						g.op("VEXTRACTF128", imm(1), v, half(v))
-						g.op("VMOVSD", half(v), at(box, (i*dim+2)*floatSize))
+				for i, v := range []vec{low[0], high[0]} {
+					if corner := at(box, i*dim*floatSize); dim == 3 {
+						g.storeThree(corner, v)
+					} else {
+						g.op("VMOVUPD", half(v), corner)
 					}
 				}
 			})

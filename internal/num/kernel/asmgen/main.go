@@ -58,6 +58,9 @@ func generate() map[string]string {
 			g.powers()
 			g.spread()
 			g.drain()
+			g.invert()
+			g.transform()
+			g.couple()
 		}
 
 		name := strings.ToLower(t.name) + "_" + t.arch

@@ -73,7 +73,7 @@ func (r *run) smooth(ctx context.Context, p sets.Pair, given []start.Start, j *e
 		return []verdict.Entry{plain}, found{}, err
 	}
 	fits := append([]verdict.Entry{plain}, searched.fits...)
-	if j.Lead(verdict.Best(fits).Fit); !promising(searched.poses[0], given[0], fits) {
+	if j.Lead(verdict.Best(fits).Fit); !r.promising(searched.poses[0], given[0], fits) {
 		return fits, searched, nil
 	}
 	again, err := r.global(ctx, p, searched.poses[0], given[0], j)

@@ -7,6 +7,7 @@ import (
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/internal/fit/global"
 	"github.com/acpd-go/acpd/internal/fit/local"
+	"github.com/acpd-go/acpd/internal/fit/refit"
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/fit/start"
 	"github.com/acpd-go/acpd/internal/fit/verdict"
@@ -65,6 +66,8 @@ func (r *run) search(ctx context.Context, p sets.Pair, given []start.Start, j *e
 			e.Overruled += 2
 		} else if s.AsGiven() && e.Contained() {
 			e.Overruled -= 4 // which chance would hardly bring about
+		} else if !e.Pointwise && e.Strain < start.StiffStrain/2 {
+			e.Overruled--
 		}
 		o.fits = append(o.fits, e)
 	}
@@ -92,11 +95,17 @@ func (a answer) settled() bool { return a.Complete || a.AtFloor() }
 
 // easy reports whether a search could neither beat a fit nor find one as good.
 func (r *run) easy(p sets.Pair, e verdict.Entry) bool {
-	return answer{Entry: e}.settled() && (start.Pinned(p) || !start.MayBeSymmetric(p))
+	return answer{Entry: e}.settled() && (start.Pinned(p) || !start.MayBeSymmetric(p, e.Complete))
 }
 
 // promising reports whether a global fit from the best pose might beat the fits
-// so far, of which the first set out from the pose as given.
-func promising(best, given start.Start, fits []verdict.Entry) bool {
-	return !answer{Entry: verdict.Best(fits)}.settled() && (best.TurnedFrom(given) || len(fits) > 1 && fits[1].Beats(fits[0]))
+// so far: the plain one from the pose as given, then the stiff ones.
+func (r *run) promising(best, given start.Start, fits []verdict.Entry) bool {
+	if len(fits) == 1 {
+		return best.TurnedFrom(given)
+	}
+	plain, stiff := fits[0], fits[1]
+	copies := max(stiff.Copy[0], stiff.Copy[1]) > 0.3
+	strained := r.Freedom == refit.Free && (stiff.Strain > start.StiffStrain || stiff.Excess > 1.5)
+	return (copies || strained || stiff.Pointwise) && !plain.Complete && (best.TurnedFrom(given) && !plain.AtFloor() || stiff.Beats(plain))
 }

@@ -101,7 +101,7 @@ func Search(ctx context.Context, p sets.Pair, seeds []Start, c Config) ([]Start,
 // MirrorFitsBetter reports whether the whole mirror image of the moving set lies
 // on the fixed set, and clearly better than the set does at its best pose.
 func MirrorFitsBetter(ctx context.Context, p sets.Pair, best Start, c Config) (bool, error) {
-	const lies, clearly = 0.7, 0.1
+	const lies, clearly = 0.8, 0.1
 	if best.Match > 0.9-clearly {
 		return false, nil
 	}

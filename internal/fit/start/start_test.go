@@ -114,7 +114,7 @@ func TestSuspectsIncludeTheMisplacedLandmarks(t *testing.T) {
 func TestSymmetryIsNeverOverlooked(t *testing.T) {
 	r := synth.Rand(5)
 	may := func(points linalg.Matrix) bool {
-		return MayBeSymmetric(prepare(sets.Input{Points: points}, sets.Input{Points: points}, free))
+		return MayBeSymmetric(prepare(sets.Input{Points: points}, sets.Input{Points: points}, free), false)
 	}
 	long := synth.Affine(linalg.Matrix{Rows: 3, Cols: 3, Data: []float64{2, 0, 0, 0, 1.3, 0, 0, 0, 0.8}}, []float64{0, 0.5, 0})
 	for folds := 1; folds <= 5; folds++ {

@@ -57,14 +57,20 @@ func (s scene) alignments(scale float64, hand vec.M) (poses []placement) {
 	return poses
 }
 
-// MayBeSymmetric reports whether some turn might carry the fixed set onto itself.
-// Such a turn is a half turn about a principal axis, unless two axes are alike.
-func MayBeSymmetric(p sets.Pair) bool {
+// MayBeSymmetric reports whether some turn might carry the fixed set's shape onto
+// itself, or its very points if exactly is set. Such a turn is a half turn about
+// a principal axis, unless two axes are alike.
+func MayBeSymmetric(p sets.Pair, exactly bool) bool {
 	if !contact.Shaped(p) {
 		return false
 	}
-	const alike, probes = 0.85, 40
-	b := newBody(p.Fixed.Surface())
+	const probes = 40
+	b, alike := newBody(p.Fixed.Surface()), 0.85
+	slack := func(i int32) float64 { return b.Reach[i] + 0.05*b.radius } // the axes are only so good
+	if exactly {
+		b.center, b.scatter = contact.Moments(b.Points)
+		alike, slack = 0.99, func(int32) float64 { return b.Spacing / 2 }
+	}
 	if v, _ := b.scatter.Eigen(); v.Y > alike*v.X || v.Z > alike*v.Y {
 		return true
 	}
@@ -74,7 +80,7 @@ func MayBeSymmetric(p sets.Pair) bool {
 		for _, point := range points {
 			arm := point.Minus(b.center)
 			i, distance2 := b.Index.Nearest(b.center.Minus(arm).Add(2*arm.Dot(axis), axis), 0)
-			if math.Sqrt(distance2) > b.Reach[i]+0.05*b.radius { // the axes are only so good
+			if math.Sqrt(distance2) > slack(i) {
 				missed++
 			}
 		}

@@ -137,4 +137,10 @@ func (g Figures) Contained() bool { return !g.Pointwise && max(g.Match[0], g.Mat
 
 // AtFloor reports whether both sets lie on each other as closely as their noise
 // and sampling allow, so that no other start could do better.
-func (g Figures) AtFloor() bool { return min(g.Match[0], g.Match[1]) > 0.8 && g.Strain < 0.24 }
+func (g Figures) AtFloor() bool {
+	agreed := 0.65
+	if g.Pointwise {
+		agreed = 0.9
+	}
+	return min(g.Overlap[0], g.Overlap[1]) > 0.95 && g.Agreement > agreed && max(g.WFar[0], g.WFar[1]) < 0.03 && g.Strain < 0.35
+}

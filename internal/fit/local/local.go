@@ -22,10 +22,12 @@ type Config struct {
 
 const (
 	// On n points, patches lower the score by up to luck/n by fitting the sampling.
-	luck = 70.0
+	luck = 55.0
 	// doubt is what patches must gain besides, to replace the smooth map: where a
 	// shape has truly been stretched, they gain that much by sliding the stretch away.
 	doubt = 0.2
+	// With a patch to each point, any two sets meet, but only at more than tornStrain.
+	tornStrain = 0.4
 )
 
 // Fit returns patches that fit better than the smooth map, or else that map.
@@ -63,6 +65,9 @@ func Fit(ctx context.Context, pair sets.Pair, given start.Start, smooth em.Fit, 
 
 // gain is how much better the attempt is than the smooth map.
 func (a *attempt) gain(smooth misfit) float64 {
+	if a.strain > max(smooth.strain, tornStrain*tornStrain) {
+		return 0
+	}
 	if a.under.Move != nil { // patches on the smooth map can only add to its strain
 		return smooth.gaps - a.gaps
 	}

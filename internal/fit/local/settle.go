@@ -24,7 +24,9 @@ const (
 	// pointwisePrior multiplies them where that variance is mostly the points' spacing.
 	pointwisePrior = 0.5
 	// momentum is the share of its last step that a patch repeats, as sliding is slow.
-	momentum     = 0.5
+	momentum = 0.5
+	// With fewer than manyPoints, down to a sixth of that, the priors count for more.
+	manyPoints   = 5000.0
 	settleSolves = 10
 )
 
@@ -132,7 +134,7 @@ func (a *attempt) settle(ctx context.Context, v *view, b *blend, steps, threads 
 		}
 		g.gather(data, *s, a.partial)
 		a.scale = a.medianScale()
-		variance := s.across
+		variance := s.across * max(1, math.Sqrt(manyPoints/max(manyPoints/6, float64(a.count()))))
 		if a.pointwise {
 			variance *= pointwisePrior
 		}

@@ -147,6 +147,9 @@ func (e *exportJob) writeField(ctx context.Context, format export.FieldFormat) e
 	} else {
 		e.say("The largest error that the grid adds is %.3g.", worst.Anywhere)
 	}
+	if worst := field.Error; worst.Meets && worst.OnData > 0 {
+		e.say("Near the patches' centres, a sample of the data, it is %.3g.", worst.OnData)
+	}
 	if e.like.given() && !field.Error.Meets {
 		e.warn("the grid of %v misses the data; give the moving set's image, or with -inverse the fixed set's", &e.like)
 	}

@@ -195,3 +195,23 @@ func numbers(text string) (values []float64) {
 		values = append(values, v)
 	}
 }
+
+func TestAGapBetweenPatchesDoesNotCountAsData(t *testing.T) {
+	// Two patches, at x = 10 and 14 in RAS, pull apart. Each is alone within 1 of its centre.
+	const parted = `"model": "nonrigid", "dim": 2, "from": {"center": [10, 0], "scale": 2, "space": "RAS"}, "to": {"center": [0, 7], "scale": 3},
+		"stages": [{"degree": 1, "coefficients": [-1,1,0, 0,0,1]}, {"degree": 1, "coefficients": [0,1,0, 0,0,1],
+		"patches": [{"radius": 1.5, "threshold": 0.03, "centers": [-1,0, 1,0], "maps": [-1.2,1,0, 0,0,1, 1.2,1,0, 0,0,1]}]}]`
+	for inverse, want := range map[bool][]float64{false: {-10, 0, -14, 0}, true: {-3.6, 7, 3.6, 7}} {
+		w := load(t, inverse, parted)
+		if centres, err := w.centres(); err != nil || !near(centres.Data, want, 1e-9) {
+			t.Errorf("inverse %v: the centres are %v, want %v (%v)", inverse, centres.Data, want, err)
+		}
+		f, err := w.FieldAround(0.4, NRRD)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if e := f.Error; e.Fitted < 0.01 || e.OnData > 1e-6 || e.Share > 1e-6 {
+			t.Errorf("inverse %v: the errors are %+v", inverse, e)
+		}
+	}
+}

@@ -19,7 +19,11 @@ type GridError struct {
 	Fitted float64
 	// Meets says that some of the grid lies in that region.
 	Meets bool
-	// Share is Fitted over the diagonal of the data's box, or 0 if that is not known.
+	// OnData is the largest in the cells that hold patches' centres, or else 0.
+	// Their region also takes in the gaps between limbs, where the map bends most.
+	OnData float64
+	// Share is OnData, or else Fitted, over the diagonal of the data's box. It is
+	// 0 if that is not known.
 	Share float64
 }
 
@@ -49,7 +53,7 @@ func (f *Field) measure() (e GridError, err error) {
 	}
 	coarse, fine := unitLattice(f.Dim(), 3), unitLattice(f.Dim(), 7)
 	var findings []finding
-	sites, seen := f.firstSites(from, coarse), map[cell]bool{}
+	sites, seen := append(f.randomSites(coarse), f.sitesAt(normalize.Thin(from, samples, 0), coarse)...), map[cell]bool{}
 	for climb := 0; climb <= climbs; climb++ {
 		found, err := f.probe(sites)
 		if err != nil {
@@ -73,10 +77,26 @@ func (f *Field) measure() (e GridError, err error) {
 			e.Fitted, e.Meets = max(e.Fitted, found.error), true
 		}
 	}
+	if e.OnData, err = f.errorOnData(coarse); err != nil {
+		return e, err
+	}
+	e.Anywhere, e.Fitted = max(e.Anywhere, e.OnData), max(e.Fitted, e.OnData)
 	if to.Rows > 0 && e.Fitted > 0 {
-		e.Share = e.Fitted / diagonal(to)
+		e.Share = cmp.Or(e.OnData, e.Fitted) / diagonal(to)
 	}
 	return e, nil
+}
+
+func (f *Field) errorOnData(places linalg.Matrix) (worst float64, err error) {
+	centres, err := f.warp.centres()
+	if err != nil {
+		return 0, err
+	}
+	findings, err := f.probe(f.sitesAt(normalize.Thin(centres, 2*samples, 0), places))
+	for _, found := range findings {
+		worst = max(worst, found.error)
+	}
+	return worst, err
 }
 
 // cellAt returns the cell nearest to some indices.
@@ -89,24 +109,30 @@ func (g Grid) cellAt(index func(axis int) float64) (c cell) {
 	return c
 }
 
-// firstSites returns cells at random, and the cells of some points with those
-// points added to their places: one cell may be larger than all the data.
-func (f *Field) firstSites(points, places linalg.Matrix) (sites []site) {
-	const samples = 1000
+// samples is how many cells a search starts from, of each kind.
+const samples = 1000
+
+func (f *Field) randomSites(places linalg.Matrix) (sites []site) {
 	r := rand.New(rand.NewPCG(1, 0))
 	for range min(samples, 4*f.Nodes()) {
 		sites = append(sites, site{f.cellAt(func(k int) float64 { return r.Float64() * float64(f.Size[k]-1) }), places})
 	}
+	return sites
+}
+
+// sitesAt returns the cells of some points, with those points added to their
+// places: one cell may be larger than all the data.
+func (f *Field) sitesAt(points, places linalg.Matrix) (sites []site) {
 	if points.Rows == 0 {
-		return sites
+		return nil
 	}
-	offsets := normalize.Thin(points, samples, 0).Clone()
+	offsets := points.Clone()
 	for i := range offsets.Data {
 		offsets.Data[i] -= f.Origin[i%offsets.Cols]
 	}
 	indices, err := linalg.LeastSquares(f.Axes.T(), offsets.T())
 	if err != nil {
-		return sites // they are too far to have indices
+		return nil // they are too far to have indices
 	}
 	for i := range offsets.Rows {
 		s := site{f.cellAt(func(k int) float64 { return indices.At(k, i) }), places.Clone()}

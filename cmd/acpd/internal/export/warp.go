@@ -127,3 +127,23 @@ func (w Warp) data() (from, to linalg.Matrix, err error) {
 	}
 	return from, to, nil
 }
+
+// centres returns the centres of the finest patches, in LPS, on the side where
+// the warp starts. It returns none if there are no patches.
+func (w Warp) centres() (linalg.Matrix, error) {
+	c := w.chain
+	for i := len(c.Stages) - 1; i >= 0; i-- {
+		levels := c.Stages[i].Levels()
+		if len(levels) == 0 {
+			continue
+		}
+		between := warp.Frame{Center: make([]float64, c.Dim()), Scale: 1}
+		if w.inverse {
+			points, err := warp.Chain{From: between, To: c.To, Stages: c.Stages[i:]}.Apply(context.Background(), levels[0].Centers, 0)
+			return inLPS(points, c.ToRAS), err
+		}
+		points, _, err := warp.Chain{From: c.From, To: between, Stages: c.Stages[:i]}.Invert(context.Background(), levels[0].Centers, 0)
+		return inLPS(points, c.FromRAS), err
+	}
+	return linalg.Matrix{}, nil
+}

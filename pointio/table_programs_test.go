@@ -87,3 +87,7 @@ func TestBigWarpsInactiveRowsAreMissingAndItsFormIsKept(t *testing.T) {
 	wantCoords(t, as(t, cloud, pointio.TSV), 2, cloud.Coords()...)
 	wantFile(t, cloud, pointio.CSV, file, "BigWarp takes no header")
 }
+
+func TestAnUnnamedIndexGetsANameInOtherFormats(t *testing.T) {
+	wantFile(t, as(t, read(t, pointio.CSV, ",0,1\n0,1.5,2\n5,3,4\n"), pointio.PLY), pointio.CSV, "x,y,index\n1.5,2,0\n3,4,5\n")
+}

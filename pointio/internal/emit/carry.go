@@ -60,6 +60,9 @@ func (p *Plan) Carry() *Cargo {
 func (p *Plan) CarryWithText() *Cargo {
 	p.Lost = append(p.Lost, p.Private...)
 	from := &Cargo{Points: slices.DeleteFunc(p.SharedColumns(), func(c *model.Column) bool { return c.Role == model.Coordinate || c.Role == model.Status })}
+	if len(from.Points) > 0 && from.Points[0].Name == "" {
+		from.Points[0] = from.Points[0].Renamed("index") // pandas and R leave it unnamed
+	}
 	if p.Faces != nil && p.Faces.Rows > 0 {
 		from.Corners = p.Faces.Corners()
 		from.Faces = slices.DeleteFunc(slices.Clone(p.Faces.Columns), func(c *model.Column) bool { return c == from.Corners })

@@ -29,6 +29,7 @@ type draft struct {
 	notes  noteStyle
 	hidden map[int][]float64 // the numbers to write for points that a column marks as unplaced
 
+	noCount      bool // the count that the table had is left out
 	longInfinity bool // as Java spells it
 }
 
@@ -87,7 +88,7 @@ func (d *draft) readBack() *model.Contents {
 // Under a title, it is part of some program's format.
 func (d *draft) keepsCount() bool {
 	at := slices.IndexFunc(d.layout.top, func(n note) bool { return n.kind == countNote })
-	return at >= 0 && d.Dim > 1 && (d.Target == d.Format || d.layout.top[0].kind == titleNote && d.notes == notesAsTheyCame)
+	return at >= 0 && !d.noCount && d.Dim > 1 && (d.Target == d.Format || d.layout.top[0].kind == titleNote && d.notes == notesAsTheyCame)
 }
 
 // appendTop appends the lines above the points, of which there are some number.

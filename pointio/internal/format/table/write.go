@@ -82,6 +82,12 @@ func (d draft) variants() (drafts []draft) {
 			}
 		}
 	}
+	for i := len(drafts) - 1; i >= 0; i-- {
+		if uncounted := drafts[i]; uncounted.keepsCount() {
+			uncounted.noCount = true // with the dimension, it could pass for a point
+			drafts = slices.Insert(drafts, i+1, uncounted)
+		}
+	}
 	return drafts
 }
 

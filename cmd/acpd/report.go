@@ -155,4 +155,10 @@ func (rep *report) figures(in *inputs, layout string) string {
 	return b.String()
 }
 
-func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }
+// percent never rounds a share down to none.
+func percent(share float64) string {
+	if share > 0 && share < 0.001 {
+		return "under 0.1%"
+	}
+	return fmt.Sprintf("%.1f%%", 100*share)
+}

@@ -23,9 +23,10 @@ type Config struct {
 const (
 	// On n points, patches lower the score by up to luck/n by fitting the sampling.
 	luck = 55.0
-	// doubt is what patches must gain besides, to replace the smooth map: where a
-	// shape has truly been stretched, they gain that much by sliding the stretch away.
-	doubt = 0.2
+	// Where a shape has truly been stretched, patches gain up to doubt by sliding some
+	// of the stretch away. If they divide the strain by relief, it was not true.
+	doubt  = 0.25
+	relief = 3.0
 	// With a patch to each point, any two sets meet, but only at more than tornStrain.
 	tornStrain = 0.4
 )
@@ -71,7 +72,10 @@ func (a *attempt) gain(smooth misfit) float64 {
 	if a.under.Move != nil { // patches on the smooth map can only add to its strain
 		return smooth.gaps - a.gaps
 	}
-	gain := smooth.score() - a.score() - doubt
+	gain := smooth.score() - a.score()
+	if relief*a.strain > smooth.strain {
+		gain -= doubt
+	}
 	if smooth.partial() && !a.partial {
 		gain += partialCost
 	}

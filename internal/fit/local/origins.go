@@ -63,7 +63,9 @@ func chooseOrigins(ctx context.Context, plain, over *problem, given start.Start,
 	// A close fit that hardly strains the shape has measured the scale, so if the
 	// areas differ, a part is missing.
 	missing := left.strain < rigidStrain*rigidStrain && math.Abs(math.Log(scale/smoothScale)) > likeAreas
-	if !wrong && !small && (left.covers() || missing) {
+	// A polynomial bends a limb by sliding along it, which leaves only small gaps.
+	slid := left.leavesDetail() && left.strain > rigidStrain*rigidStrain && luck/float64(plain.count()) < doubt
+	if !wrong && !small && !slid && (left.covers() || missing) {
 		return origins, nil
 	}
 

@@ -51,17 +51,28 @@ func race(ctx context.Context, origins []origin, smooth misfit, config Config, j
 				return nil, nil
 			}
 		}
-		slices.SortStableFunc(attempts, func(a, b *attempt) int { return cmp.Compare(a.standing(), b.standing()) })
-		// The runner-up is the best with the other rest shape, whose faults are different.
-		best := attempts[0]
-		rival := slices.IndexFunc(attempts, func(a *attempt) bool { return a.problem != best.problem })
-		if rival > 0 && attempts[rival].standing() < best.standing()+closeBehind/float64(number+1) {
-			attempts = []*attempt{best, attempts[rival]}
-		} else {
-			attempts = attempts[:1]
-		}
+		attempts = leaders(attempts, closeBehind/float64(number+1))
 	}
 	return attempts, nil
+}
+
+// leaders returns the best attempt, and the best with the other rest shape, whose
+// faults are different, if it is close behind.
+func leaders(attempts []*attempt, behind float64) []*attempt {
+	slices.SortStableFunc(attempts, func(a, b *attempt) int { return cmp.Compare(a.standing(), b.standing()) })
+	best := attempts[0]
+	i := slices.IndexFunc(attempts, func(a *attempt) bool { return a.problem != best.problem })
+	if i < 0 {
+		return attempts[:1]
+	}
+	rival := attempts[i]
+	if rival.merit() < best.merit() {
+		best, rival = rival, best
+	}
+	if rival.merit() > best.merit()+behind {
+		return []*attempt{best}
+	}
+	return []*attempt{best, rival}
 }
 
 // run makes a round, and measures what it leaves.
@@ -87,13 +98,16 @@ func (a *attempt) hopeless(smooth misfit) bool {
 // looser allows for the first round's few patches.
 const looser = 2.5
 
-// standing is the score, with what speaks for or against the attempt besides.
-func (a *attempt) standing() float64 {
+// merit is the score, with the cost of the attempt's assumption.
+func (a *attempt) merit() float64 {
 	if a.partial {
-		return a.score() + a.handicap + a.turnCost() + partialCost
+		return a.score() + partialCost
 	}
-	return a.score() + a.handicap + a.turnCost()
+	return a.score()
 }
+
+// standing breaks near ties among attempts that bend the moving set itself.
+func (a *attempt) standing() float64 { return a.merit() + a.handicap + a.turnCost() }
 
 // partialCost is that of leaving parts without partners: a torso fits very
 // closely if its limbs are given up.

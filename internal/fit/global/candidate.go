@@ -37,6 +37,7 @@ type candidate struct {
 
 	score    float64 // lower is better
 	isotropy float64 // see slider
+	alike    bool    // under its map, the sets are dense in the same places
 	locked   bool    // its points have found their own copies in the fixed set
 	complete bool    // all of one set's have
 }
@@ -90,7 +91,7 @@ type ascent struct {
 // climb is degree continuation: it iterates at each degree from the candidate's
 // own up, and returns the state that fits best for its number of terms.
 func (r *run) climb(ctx context.Context, c candidate, s stepper, a ascent) (candidate, error) {
-	top := em.FeasibleDegree(c.f.Dim(), min(a.top, r.config.MaxDegree), int(float64(a.pairs)/pairsPerTerm))
+	top := r.feasible(a.top, a.pairs)
 	best, lowest := c, math.Inf(1)
 	for {
 		for n, done := 1, false; !done && !r.finished(c); n++ {
@@ -120,6 +121,11 @@ func (r *run) climb(ctx context.Context, c candidate, s stepper, a ascent) (cand
 			return c, err
 		}
 	}
+}
+
+// feasible lowers a degree to what the user and the number of pairs allow.
+func (r *run) feasible(degree, pairs int) int {
+	return em.FeasibleDegree(r.Dim(), min(degree, r.config.MaxDegree), int(float64(pairs)/pairsPerTerm))
 }
 
 func (r *run) finished(c candidate) bool { return r.config.Finished(r.fit(c)) }

@@ -15,9 +15,8 @@ import (
 // Config holds the settings of a fit.
 type Config struct {
 	em.Config
-	Freedom     refit.Freedom
-	Stiffness   float64 // multiplies every prior
-	AnyRotation bool
+	Freedom   refit.Freedom
+	Stiffness float64 // multiplies every prior
 }
 
 // Choose, as a Config's outlier weight, leaves the weight to each hypothesis.
@@ -55,14 +54,14 @@ func Fit(ctx context.Context, p sets.Pair, from start.Start, config Config, j *e
 
 // register is the fit's outline.
 func (r *run) register(ctx context.Context, from start.Start) (candidate, error) {
-	starts, err := r.starts(ctx, from)
+	s, err := r.origin(ctx, from)
 	if err != nil {
 		return candidate{}, err
 	}
-	if c, done, err := r.alreadyDone(ctx, starts[0]); done || err != nil {
+	if c, done, err := r.alreadyDone(ctx, s); done || err != nil {
 		return c, err
 	}
-	found, err := r.explore(ctx, starts, r.routes())
+	found, err := r.explore(ctx, s, r.routes())
 	if err != nil {
 		return candidate{}, err
 	}
@@ -81,32 +80,35 @@ func (r *run) register(ctx context.Context, from start.Start) (candidate, error)
 		return best, err
 	}
 	r.journal.Lead(r.fit(best))
-	return r.lock(ctx, best)
+	return r.review(ctx, best, true)
 }
 
-// choose returns the best candidate. The mass route is dear, so it goes on to the
-// cells on which the others ended only if it may yet win.
+// choose returns the best candidate. The mass route has been on coarser cells than
+// the others, and finer ones are dear. It goes on to them only if it may yet win
+// and they would show more than the sampling.
 func (r *run) choose(ctx context.Context, found []candidate) (_ candidate, err error) {
 	slices.SortStableFunc(found, byScore)
-	best := found[0]
+	best, l := found[0], r.level(medium)
 	r.journal.Lead(r.fit(best))
 	i := slices.IndexFunc(found, func(c candidate) bool { return c.transport != nil })
 	if i < 0 || best.locked || r.level(coarse).whole() {
 		return best, nil
 	}
-	mass := found[i]
-	lag := blurCost
-	if best.score < r.level(medium).floor()+atFloor {
-		lag /= 8
+	mass, allowance := found[i], blurCost
+	if r.excess(best) < atFloor {
+		allowance /= 8
 	}
-	if mass.score > best.score+lag {
+	if mass.score > best.score+allowance {
 		return best, nil
+	}
+	correlation, err := densityCorrelation(ctx, mass.f, r.level(coarse))
+	if mass.alike = correlation > sampledAlike; err != nil || !mass.alike && l.smaller() >= manyCells {
+		return mass, err
 	}
 	if mass, err = r.transport(ctx, mass, medium); err != nil {
 		return best, err
 	}
-	found[i], err = r.review(ctx, mass)
-	if found[i].complete {
+	if found[i], err = r.review(ctx, mass, l.whole()); found[i].complete {
 		return found[i], err
 	}
 	return slices.MinFunc(found, byScore), err

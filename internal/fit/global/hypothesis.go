@@ -10,15 +10,18 @@ type hypothesis struct {
 	unblur   bool    // see mixer.blurred
 	floor    float64 // σ stays over this many cell spacings
 	cooling  float64 // σ² shrinks by no more than this factor in an iteration
+	supple   bool    // it may bend from the first step
 	priors   priors
-	steps    int // the fewest iterations at a degree
+	sliding  priors // for the slide that follows
+	steps    int    // the fewest iterations at a degree
 }
 
 var (
 	// No moving point is favoured, so those with no partner are left alone.
-	partialFixed = hypothesis{outliers: 1e-3, passes: 1, memory: 0.9, floor: 0.4, priors: priors{1, 0.1, 0}, steps: 5}
-	// Every moving point is made to find a partner, and fixed ones may go without.
-	partialMoving = hypothesis{outliers: 0.1, passes: 1, memory: 0.9, boost: 5, floor: 0.4, priors: priors{1, 0.1, 0}, steps: 5}
+	partialFixed = hypothesis{outliers: 1e-3, passes: 1, memory: 0.9, floor: 0.4, priors: priors{1, 0.1, 0}, sliding: priors{0.01, 0.01, 0.3}, steps: 5}
+	// Fixed points may go without a partner. It bends early and easily, and so
+	// comes to rest elsewhere than the first does.
+	partialMoving = hypothesis{outliers: 0.1, passes: 1, memory: 0.9, boost: 1, unblur: true, floor: 0.6, supple: true, priors: priors{0.2, 0.02, 0}, sliding: priors{0.01, 0.003, 0.03}, steps: 5}
 	// Optimal transport: all mass must meet, which drags limbs a long way.
 	bothWhole = hypothesis{passes: 4, memory: 1, boost: 25, unblur: true, floor: 0.8, cooling: 0.85, priors: priors{0.7, 0.005, 0}, steps: 4}
 	// The same among points, which unlike cells may meet.

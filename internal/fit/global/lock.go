@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/acpd-go/acpd/internal/fit/sets"
-	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/internal/geom/shape"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/internal/num/parallel"
@@ -22,6 +21,7 @@ const (
 	momentum    = 0.9
 	lockReach   = 10    // weights halve at this many times the distance that four pairs in five keep within
 	lockGain    = 0.3   // the sets hold the same points if the residual falls to this share
+	lockDrift   = 2     // in a large set, copies are sought within this many of its spacings
 	completeGap = 0.005 // and all of one set is placed if its mean gap is under this many spacings
 )
 
@@ -31,8 +31,8 @@ var lockPriors = priors{0.001, 0, 0.1}
 // fixed one. If the sets hold the same points, it finds them exactly.
 type locker struct {
 	*run
-	fixed                     *spatial.Tree // every fixed point
-	y                         linalg.Matrix // moving points, not cell means
+	fixed                     *spatial.Tree // points, not cell means
+	y                         linalg.Matrix // moving points likewise
 	closest                   []float64     // of each fixed point, the least squared distance from which it is chosen
 	fixedWeight, movingWeight func(i int) float64
 	images                    images
@@ -44,8 +44,8 @@ type locker struct {
 // lock returns c with its points on their own copies, or c itself if the sets
 // do not seem to hold the same points.
 func (r *run) lock(ctx context.Context, c candidate) (candidate, error) {
-	k, err := r.newLocker(ctx)
-	if err != nil {
+	k, err := r.newLocker(ctx, c.f)
+	if k == nil {
 		return c, err
 	}
 	pairs := min(k.y.Rows, k.fixed.Points.Rows)
@@ -59,26 +59,41 @@ func (r *run) lock(ctx context.Context, c candidate) (candidate, error) {
 	return locked, err
 }
 
-func (r *run) newLocker(ctx context.Context) (_ *locker, err error) {
-	k := &locker{run: r}
-	if l := r.level(medium); l.whole() && r.Fixed.Mesh() == nil && r.Moving.Mesh() == nil {
+// newLocker returns nil if too few points are near enough to try.
+func (r *run) newLocker(ctx context.Context, f *sam.Map) (*locker, error) {
+	k, l := &locker{run: r}, r.level(medium)
+	if l.whole() && r.Fixed.Mesh() == nil && r.Moving.Mesh() == nil {
 		k.fixed, k.y, k.fixedWeight, k.movingWeight = l.x.Tree, l.y.Points, l.x.Weight, l.y.Weight
 	} else {
-		x, guide := r.Fixed.Pool.Clone(), r.Fixed.Guidance
-		if r.Fixed.All.Rows > sets.PoolSize {
-			x, guide = normalize.Into(r.Fixed.Frame, r.Fixed.All), sets.Guidance{}
+		rows := scattered(r.moving.Rows, cellCounts[medium])
+		y := newTree(pick(r.moving, rows))
+		k.y, k.movingWeight = y.Points, func(i int) float64 { return r.Moving.Weight(rows[y.Rows[i]]) }
+		x, guide, err := r.lockTargets(ctx, f, k.y)
+		if err != nil || x.Rows < min(len(rows), r.Fixed.Pool.Rows) {
+			return nil, err
 		}
 		if k.fixed, err = spatial.New(ctx, x, r.threads); err != nil {
 			return nil, err
 		}
-		rows := scattered(r.moving.Rows, cellCounts[fine])
-		y := newTree(pick(r.moving, rows))
-		k.y = y.Points
 		k.fixedWeight = func(i int) float64 { return guide.Weight(int(k.fixed.Rows[i])) }
-		k.movingWeight = func(i int) float64 { return r.Moving.Weight(rows[y.Rows[i]]) }
 	}
 	k.closest, k.nearest = make([]float64, k.fixed.Points.Rows), make([]spatial.Neighbour, k.y.Rows)
 	return k, nil
+}
+
+// lockTargets returns a copy of the fixed points among which the copies of y may be.
+func (r *run) lockTargets(ctx context.Context, f *sam.Map, y linalg.Matrix) (linalg.Matrix, sets.Guidance, error) {
+	all, l := r.Fixed.All, r.level(medium)
+	if all.Rows <= sets.PoolSize {
+		return r.Fixed.Pool.Clone(), r.Fixed.Guidance, nil
+	}
+	moved, err := f.Apply(y)
+	if err != nil {
+		return moved, sets.Guidance{}, err
+	}
+	pitch := l.x.Spacing() * math.Sqrt(float64(l.x.Points.Rows)/float64(all.Rows)) // as on a surface
+	x, err := around(ctx, all, r.Fixed.Frame, moved, lockDrift*pitch+1e-9, r.threads)
+	return x, sets.Guidance{}, err
 }
 
 func (k *locker) step(ctx context.Context, c *candidate, n int) (bool, error) {

@@ -18,6 +18,8 @@ const (
 	// A fit whose score is within atFloor of the sampling's own explains all that
 	// can be seen.
 	atFloor = 0.25
+	// With more than this over it, a fit has no points near their copies.
+	lockable = 0.5
 	// blurCost is the most that coarse cells add to the score of the mass route.
 	blurCost = 0.4
 	// With a correlation of densities over this, the sets were sampled alike.
@@ -28,7 +30,7 @@ const (
 
 	fewChoosers  = 400  // of each set's cells, enough to slide up to choiceDegree
 	manyChoosers = 4000 // and to any degree
-	judges       = 1000 // and to score a candidate
+	judges       = 600  // and to score a candidate
 )
 
 // A route takes a start to a candidate that can be compared with others.
@@ -51,15 +53,15 @@ func (r *run) routes() []route {
 
 // explore follows the routes side by side, and returns the candidates, or the
 // first complete one alone.
-func (r *run) explore(ctx context.Context, starts []origin, routes []route) ([]candidate, error) {
-	found := make([]candidate, len(starts)*len(routes))
+func (r *run) explore(ctx context.Context, s origin, routes []route) ([]candidate, error) {
+	found := make([]candidate, len(routes))
 	tasks := make([]em.Task, len(found))
 	for i := range tasks {
 		tasks[i] = func(ctx context.Context, j *em.Journal) (bool, error) {
 			r := r.beside(j)
-			c, err := routes[i/len(starts)](r, ctx, starts[i%len(starts)])
+			c, err := routes[i](r, ctx, s)
 			if err == nil {
-				c, err = r.review(ctx, c)
+				c, err = r.review(ctx, c, r.level(medium).whole()) // a lock is then cheap
 			}
 			if found[i] = c; i == 0 && err == nil {
 				j.Lead(r.fit(c))
@@ -74,36 +76,45 @@ func (r *run) explore(ctx context.Context, starts []origin, routes []route) ([]c
 	return found, err
 }
 
-// review locks a candidate where that is cheap, and scores it.
-func (r *run) review(ctx context.Context, c candidate) (_ candidate, err error) {
-	l := r.level(medium)
-	if l.whole() {
-		if c, err = r.lock(ctx, c); err != nil || c.complete {
-			return c, err
-		}
+// review scores a candidate and, if asked, locks it unless that is hopeless.
+func (r *run) review(ctx context.Context, c candidate, lock bool) (_ candidate, err error) {
+	c.score, err = score(ctx, c.f, r.level(medium), judges)
+	if err != nil || !lock || r.excess(c)-termShare(c.f, r.level(medium).smaller()) > lockable {
+		return c, err
 	}
-	c.score, err = score(ctx, c.f, l, judges)
+	if c, err = r.lock(ctx, c); err == nil && c.locked && !c.complete {
+		return r.review(ctx, c, false)
+	}
 	return c, err
 }
+
+// excess is how far a candidate's score is over what the sampling alone would leave.
+func (r *run) excess(c candidate) float64 { return c.score - r.level(medium).floor() }
 
 // followShape finds the pose and a gentle bend, for one of the sets being partial.
 func followShape(h hypothesis) route {
 	return func(r *run, ctx context.Context, s origin) (candidate, error) {
-		c, err := r.newMixer(h, rough).anneal(ctx, r.newCandidate(s), coarse, poseDegree)
+		c, err := r.newCandidate(s), error(nil)
+		if h.supple {
+			if c.f, err = withDegree(c.f, max(1, r.feasible(poseDegree, r.level(coarse).smaller()))); err != nil {
+				return c, err
+			}
+		}
+		c, err = r.newMixer(h, rough).anneal(ctx, c, coarse, poseDegree)
 		if err != nil {
 			return c, err
 		}
-		return r.slide(ctx, c, medium, fewChoosers, choiceDegree)
+		return r.slide(ctx, c, medium, fewChoosers, h.sliding, ascent{top: choiceDegree, patience: 2})
 	}
 }
 
 // refineShape lets the degree rise as far as the data bears.
 func (r *run) refineShape(ctx context.Context, c candidate) (_ candidate, err error) {
-	last := medium
-	if c.score < r.level(medium).floor()+atFloor {
-		last = fine
+	last, choosers, a := fine, manyChoosers, ascent{top: r.config.MaxDegree, patience: 2}
+	if r.excess(c) > atFloor { // go on only while each degree clearly helps
+		last, choosers, a.degreeCost = medium, 2*judges, 0.05
 	}
-	if c, err = r.slide(ctx, c, last, manyChoosers, r.config.MaxDegree); err != nil || c.isotropy < noisyIsotropy {
+	if c, err = r.slide(ctx, c, last, choosers, partialFixed.sliding, a); err != nil || c.isotropy < noisyIsotropy || a.degreeCost > 0 {
 		return c, err
 	}
 	// The residuals are noise, for which the plain mixture is the right model.
@@ -134,13 +145,11 @@ func (r *run) transport(ctx context.Context, c candidate, s size) (candidate, er
 	return m.anneal(ctx, c, s, r.config.MaxDegree)
 }
 
-// refineMass goes on to finer cells if the sets were sampled alike. If not, those
-// would only show the sampling.
+// refineMass goes on to finer cells if the sets were sampled alike.
 func (r *run) refineMass(ctx context.Context, c candidate) (candidate, error) {
-	alike, err := densityCorrelation(ctx, c.f, r.level(coarse))
 	switch {
-	case err != nil || r.level(medium).whole() || !(alike > sampledAlike):
-		return c, err
+	case !c.alike || r.level(medium).whole():
+		return c, nil
 	case max(r.Fixed.Pool.Rows, r.moving.Rows) > cellCounts[finest]:
 		return r.transport(ctx, c, fine) // cells at a small σ would turn one grid onto the other
 	}

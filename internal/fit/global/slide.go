@@ -11,17 +11,15 @@ import (
 )
 
 const (
-	slideTermCost = 3 // sliding makes it easy to fit the sampling, so terms cost more
+	slideTermCost = 2 // sliding makes it easy to fit the sampling, so terms cost more
 	tails         = 4 // the degrees of freedom of Student's t
 	cutoff        = 3 // pairs more standard deviations apart are ignored
 )
 
 const (
-	slideSteps = 8   // the most iterations at a degree
-	atRest     = 0.1 // a degree is done when a step moves the cells fewer spacings
+	slideSteps = 12   // the most iterations at a degree
+	atRest     = 0.05 // a degree is done when a step moves the cells fewer spacings
 )
-
-var slidePriors = priors{0.01, 0.01, 0.3}
 
 // slider makes the iteration for a small σ. Two samplings of a surface do not
 // meet point to point, so each point's Gaussian is flattened to the patch of
@@ -30,6 +28,7 @@ var slidePriors = priors{0.01, 0.01, 0.3}
 type slider struct {
 	*run
 	*pairing
+	priors   priors
 	paired   bool      // the pairs are those of the current map
 	noise    float64   // the variance of residuals beyond what the patches explain
 	previous *sam.Map  // the last M-step's result, for momentum
@@ -38,21 +37,22 @@ type slider struct {
 	pull     refit.Pull
 }
 
-// slide raises the degree towards top while that improves the fit. At most so
+// slide raises the degree while that improves the fit. At most so
 // many cells of each set choose a partner.
-func (r *run) slide(ctx context.Context, c candidate, size size, choosers, top int) (candidate, error) {
+func (r *run) slide(ctx context.Context, c candidate, size size, choosers int, p priors, a ascent) (candidate, error) {
 	d := c.f.Dim()
 	if !hasPatches(d) {
-		return r.settle(ctx, c, size, top)
+		return r.settle(ctx, c, size, a.top)
 	}
 	l := r.level(size)
 	g, count := newPairing(l, choosers), l.y.Points.Rows
 	rows := min(count, len(g.pairs))
 	s := &slider{
-		run: r, pairing: g, noise: c.residual * c.residual / float64(d) / 4, slots: make([]int, count),
+		run: r, pairing: g, priors: p, noise: c.residual * c.residual / float64(d) / 4, slots: make([]int, count),
 		pull: refit.Pull{Points: linalg.NewMatrix(rows, d), Stiffness: linalg.NewMatrix(rows, d*(d+1)/2), Force: linalg.NewMatrix(rows, d)},
 	}
-	return r.climb(ctx, c, s, ascent{pairs: min(choosers*2, l.smaller()), top: top, termCost: slideTermCost, patience: 2})
+	a.pairs, a.termCost = min(2*choosers, l.smaller()), slideTermCost
+	return r.climb(ctx, c, s, a)
 }
 
 func (s *slider) step(ctx context.Context, c *candidate, n int) (bool, error) {
@@ -70,7 +70,7 @@ func (s *slider) step(ctx context.Context, c *candidate, n int) (bool, error) {
 		s.noise *= 16 // nothing is near anything, so look further
 		return n >= slideSteps, nil
 	}
-	f, err := s.refit(ctx, *c, pull, slidePriors, variance)
+	f, err := s.refit(ctx, *c, pull, s.priors, variance)
 	if err != nil {
 		return false, err
 	}

@@ -25,18 +25,14 @@ type origin struct {
 	residual float64
 }
 
-// starts returns one start, or the most promising of many orientations.
-func (r *run) starts(ctx context.Context, from start.Start) ([]origin, error) {
-	if r.config.AnyRotation && r.Fixed.Landmarks.Rows < r.axes.Rows && !r.trivial {
-		return r.searchOrientations(ctx)
-	}
+// origin returns the start, in the pyramid's coordinates.
+func (r *run) origin(ctx context.Context, from start.Start) (origin, error) {
 	p := from.Pose
 	if r.trivial && r.Fixed.Landmarks.Rows == 0 {
 		p.Scale, p.Shift = 1, make([]float64, r.axes.Rows)
 	}
 	p.Rotation = p.Rotation.Mul(r.axes)
-	s, err := r.startAt(ctx, p, from.Trusted)
-	return []origin{s}, err
+	return r.startAt(ctx, p, from.Trusted)
 }
 
 // startAt starts from a pose. From a trusted one, σ starts small enough to keep it.

@@ -80,9 +80,7 @@ func (b *momentBuffers) add(rest *multiindex.Basis, order int, points, weights l
 	x := b.coords[:n]
 	for row := channels; row < (order+1)*channels; row++ {
 		from, to, inverse := b.weights[(row-channels)*n:][:n], b.weights[row*n:][:n], 1/float64(row/channels)
-		for i, v := range x {
-			to[i] = from[i] * v * inverse
-		}
+		kernel.Times(to, from, x, inverse)
 	}
 	// Higher powers of x need fewer features; a few at a time fill the kernel's tiles.
 	powers := (3 + channels) / channels

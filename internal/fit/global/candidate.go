@@ -35,9 +35,9 @@ type candidate struct {
 
 	transport *mixer // where the mass route stands, or nil on another
 
+	excess   float64 // its distance, less what the sampling alone would leave
 	score    float64 // lower is better
 	isotropy float64 // see slider
-	alike    bool    // under its map, the sets are dense in the same places
 	locked   bool    // its points have found their own copies in the fixed set
 	complete bool    // all of one set's have
 }

@@ -61,7 +61,7 @@ func (r *run) register(ctx context.Context, from start.Start) (candidate, error)
 	if c, done, err := r.alreadyDone(ctx, s); done || err != nil {
 		return c, err
 	}
-	found, err := r.explore(ctx, s, r.routes())
+	found, err := r.explore(ctx, r.newCandidate(s), r.routes())
 	if err != nil {
 		return candidate{}, err
 	}
@@ -76,42 +76,41 @@ func (r *run) register(ctx context.Context, from start.Start) (candidate, error)
 	if best.transport != nil {
 		refine = r.refineMass
 	}
-	if best, err = refine(ctx, best); err != nil {
+	refined, err := refine(ctx, best)
+	if err != nil {
 		return best, err
 	}
-	r.journal.Lead(r.fit(best))
-	return r.review(ctx, best, true)
+	if refined.f == best.f && r.level(medium).whole() {
+		return best, nil // its lock has been tried
+	}
+	r.journal.Lead(r.fit(refined))
+	if refined, err = r.review(ctx, refined, true); err != nil || refined.locked || refined.score < best.score+setback {
+		return refined, err
+	}
+	return best, nil
 }
 
 // choose returns the best candidate. The mass route has been on coarser cells than
-// the others, and finer ones are dear. It goes on to them only if it may yet win
-// and they would show more than the sampling.
-func (r *run) choose(ctx context.Context, found []candidate) (_ candidate, err error) {
-	slices.SortStableFunc(found, byScore)
-	best, l := found[0], r.level(medium)
+// the others. If it may yet win, it goes on in two ways: by sliding, and on finer cells.
+func (r *run) choose(ctx context.Context, found []candidate) (candidate, error) {
+	best := slices.MinFunc(found, byScore)
 	r.journal.Lead(r.fit(best))
-	i := slices.IndexFunc(found, func(c candidate) bool { return c.transport != nil })
-	if i < 0 || best.locked || r.level(coarse).whole() {
-		return best, nil
-	}
-	mass, allowance := found[i], blurCost
-	if r.excess(best) < atFloor {
+	i, allowance := slices.IndexFunc(found, func(c candidate) bool { return c.transport != nil }), blurCost
+	if best.excess < atFloor {
 		allowance /= 8
 	}
-	if mass.score > best.score+allowance {
+	if best.locked || i < 0 || found[i].excess > best.excess+allowance {
 		return best, nil
 	}
-	correlation, err := densityCorrelation(ctx, mass.f, r.level(coarse))
-	if mass.alike = correlation > sampledAlike; err != nil || !mass.alike && l.smaller() >= manyCells {
-		return mass, err
+	onward := []route{(*run).slideOn}
+	if !r.level(coarse).whole() {
+		onward = append(onward, func(r *run, ctx context.Context, c candidate) (candidate, error) { return r.transport(ctx, c, medium) })
 	}
-	if mass, err = r.transport(ctx, mass, medium); err != nil {
-		return best, err
+	more, err := r.explore(ctx, found[i], onward)
+	if err != nil || more[0].complete {
+		return more[0], err
 	}
-	if found[i], err = r.review(ctx, mass, l.whole()); found[i].complete {
-		return found[i], err
-	}
-	return slices.MinFunc(found, byScore), err
+	return slices.MinFunc(append(more, best), byScore), nil
 }
 
 // alreadyDone reports whether the start is the answer: because a set is a single

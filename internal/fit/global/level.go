@@ -181,7 +181,7 @@ func (s *summary) roughness() (mean float64) {
 		return 0
 	}
 	var buffer [2]spatial.Neighbour
-	picks := scattered(len(s.mass), fewChoosers)
+	picks := scattered(len(s.mass), samples)
 	for _, i := range picks {
 		near := s.Neighbours(buffer[:], s.Points.Row(i))
 		mean += s.Unlike(i, &s.Guidance, near[len(near)-1].Index) / float64(len(picks))

@@ -11,8 +11,13 @@ import (
 	"github.com/acpd-go/acpd/linalg"
 )
 
-// droppedMass is the share of a column of P that the E-step may skip.
-const droppedMass = 0.01
+const (
+	// skipped bounds the share of a column of P that the E-step may leave out. The
+	// bound is for the worst case: what it does leave out is about 1e-4.
+	skipped = 0.3
+	// leastExplained keeps the weight of a point with no partner from leaping.
+	leastExplained = 0.01
+)
 
 // mixture is the moving cells as Gaussians, with weights that it keeps in balance.
 type mixture struct {
@@ -46,7 +51,7 @@ func (m *mixture) expect(ctx context.Context, set *summary, data, moved linalg.M
 	mass := m.y.mass
 	model := cpd.Mixture{
 		Centers: moved, Variance: variance, Outliers: h.outliers, Volume: m.volume,
-		LogWeights: make([]float64, len(mass)), Counts: set.mass, Tolerance: droppedMass,
+		LogWeights: make([]float64, len(mass)), Counts: set.mass, Tolerance: skipped,
 	}
 	if p.joint {
 		// Features are more coordinates, scaled so that σ leaves their say as it is.
@@ -72,7 +77,7 @@ func (m *mixture) expect(ctx context.Context, set *summary, data, moved linalg.M
 		}
 		mean := max(meanOf(p.Rho), 1e-300)
 		for i, rho := range p.Rho {
-			explained := rho/mean/mass[i] + droppedMass
+			explained := rho/mean/mass[i] + leastExplained
 			m.balance[i] = max(-50, min(h.boost, h.memory*(m.balance[i]-math.Log(explained))))
 		}
 	}

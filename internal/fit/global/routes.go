@@ -15,13 +15,15 @@ const (
 )
 
 const (
-	// A fit whose score is within atFloor of the sampling's own explains all that
+	// A fit whose distance is within atFloor of the sampling's own explains all that
 	// can be seen.
-	atFloor = 0.25
+	atFloor = 0.35
 	// With more than this over it, a fit has no points near their copies.
 	lockable = 0.5
 	// blurCost is the most that coarse cells add to the score of the mass route.
 	blurCost = 0.4
+	// Refining is undone if it adds this to the score: it has then slid along the shape.
+	setback = 0.05
 	// With a correlation of densities over this, the sets were sampled alike.
 	sampledAlike = 0.35
 	// noisyIsotropy parts noise from sampling. Residuals that lie along the surface
@@ -30,15 +32,18 @@ const (
 
 	fewChoosers  = 400  // of each set's cells, enough to slide up to choiceDegree
 	manyChoosers = 4000 // and to any degree
-	judges       = 600  // and to score a candidate
+
 )
 
-// A route takes a start to a candidate that can be compared with others.
-type route func(r *run, ctx context.Context, s origin) (candidate, error)
+// A route takes a candidate to where it can be compared with others.
+type route func(r *run, ctx context.Context, c candidate) (candidate, error)
 
 // routes lists those that suit the sets. An earlier one that ends complete is believed.
 func (r *run) routes() []route {
 	routes := []route{followShape(partialFixed), followShape(partialMoving), (*run).followMass}
+	if r.level(coarse).whole() { // so few points show little shape, and cost little
+		routes = append(routes, followPoints(cluttered), followPoints(occluded))
+	}
 	if x := newCurve(r.level(coarse).x); x != nil {
 		if y := newCurve(r.level(coarse).y); y != nil {
 			place := 0
@@ -53,17 +58,18 @@ func (r *run) routes() []route {
 
 // explore follows the routes side by side, and returns the candidates, or the
 // first complete one alone.
-func (r *run) explore(ctx context.Context, s origin, routes []route) ([]candidate, error) {
+func (r *run) explore(ctx context.Context, from candidate, routes []route) ([]candidate, error) {
 	found := make([]candidate, len(routes))
 	tasks := make([]em.Task, len(found))
 	for i := range tasks {
 		tasks[i] = func(ctx context.Context, j *em.Journal) (bool, error) {
-			r := r.beside(j)
-			c, err := routes[i](r, ctx, s)
+			r, c := r.beside(j), from
+			c.of = &em.Candidate{Iterations: c.iteration}
+			c, err := routes[i](r, ctx, c)
 			if err == nil {
 				c, err = r.review(ctx, c, r.level(medium).whole()) // a lock is then cheap
 			}
-			if found[i] = c; i == 0 && err == nil {
+			if found[i] = c; i == 0 && from.iteration == 0 && err == nil {
 				j.Lead(r.fit(c))
 			}
 			return c.complete, err
@@ -78,29 +84,19 @@ func (r *run) explore(ctx context.Context, s origin, routes []route) ([]candidat
 
 // review scores a candidate and, if asked, locks it unless that is hopeless.
 func (r *run) review(ctx context.Context, c candidate, lock bool) (_ candidate, err error) {
-	c.score, err = score(ctx, c.f, r.level(medium), judges)
-	if err != nil || !lock || r.excess(c)-termShare(c.f, r.level(medium).smaller()) > lockable {
+	if c, err = r.rate(ctx, c); err != nil || !lock || c.excess > lockable {
 		return c, err
 	}
 	if c, err = r.lock(ctx, c); err == nil && c.locked && !c.complete {
-		return r.review(ctx, c, false)
+		return r.rate(ctx, c)
 	}
 	return c, err
 }
 
-// excess is how far a candidate's score is over what the sampling alone would leave.
-func (r *run) excess(c candidate) float64 { return c.score - r.level(medium).floor() }
-
 // followShape finds the pose and a gentle bend, for one of the sets being partial.
 func followShape(h hypothesis) route {
-	return func(r *run, ctx context.Context, s origin) (candidate, error) {
-		c, err := r.newCandidate(s), error(nil)
-		if h.supple {
-			if c.f, err = withDegree(c.f, max(1, r.feasible(poseDegree, r.level(coarse).smaller()))); err != nil {
-				return c, err
-			}
-		}
-		c, err = r.newMixer(h, rough).anneal(ctx, c, coarse, poseDegree)
+	return func(r *run, ctx context.Context, c candidate) (candidate, error) {
+		c, err := r.newMixer(h, rough).anneal(ctx, c, coarse, poseDegree)
 		if err != nil {
 			return c, err
 		}
@@ -108,10 +104,17 @@ func followShape(h hypothesis) route {
 	}
 }
 
+// followPoints anneals to a high degree, without sliding.
+func followPoints(h hypothesis) route {
+	return func(r *run, ctx context.Context, c candidate) (candidate, error) {
+		return r.newMixer(h, rough).anneal(ctx, c, coarse, coarseDegree)
+	}
+}
+
 // refineShape lets the degree rise as far as the data bears.
 func (r *run) refineShape(ctx context.Context, c candidate) (_ candidate, err error) {
 	last, choosers, a := fine, manyChoosers, ascent{top: r.config.MaxDegree, patience: 2}
-	if r.excess(c) > atFloor { // go on only while each degree clearly helps
+	if c.excess > atFloor { // go on only while each degree clearly helps
 		last, choosers, a.degreeCost = medium, 2*judges, 0.05
 	}
 	if c, err = r.slide(ctx, c, last, choosers, partialFixed.sliding, a); err != nil || c.isotropy < noisyIsotropy || a.degreeCost > 0 {
@@ -123,13 +126,19 @@ func (r *run) refineShape(ctx context.Context, c candidate) (_ candidate, err er
 
 // followMass transports the moving set's mass onto the fixed set's, for both
 // being whole and alike in density.
-func (r *run) followMass(ctx context.Context, s origin) (candidate, error) {
+func (r *run) followMass(ctx context.Context, c candidate) (candidate, error) {
 	m := r.newMixer(bothWhole, rough)
-	c, err := m.anneal(ctx, r.newCandidate(s), coarse, coarseDegree)
+	c, err := m.anneal(ctx, c, coarse, coarseDegree)
 	if c.transport = m; err != nil || !r.level(coarse).whole() {
 		return c, err
 	}
 	return r.transport(ctx, c, coarse)
+}
+
+// slideOn takes a candidate of the mass route over to the shape route.
+func (r *run) slideOn(ctx context.Context, c candidate) (candidate, error) {
+	c.transport = nil
+	return r.slide(ctx, c, medium, 2*fewChoosers, partialFixed.sliding, ascent{top: coarseDegree})
 }
 
 // transport goes on with the mass route at another size.
@@ -147,9 +156,10 @@ func (r *run) transport(ctx context.Context, c candidate, s size) (candidate, er
 
 // refineMass goes on to finer cells if the sets were sampled alike.
 func (r *run) refineMass(ctx context.Context, c candidate) (candidate, error) {
+	correlation, err := densityCorrelation(ctx, c.f, r.level(coarse))
 	switch {
-	case !c.alike || r.level(medium).whole():
-		return c, nil
+	case err != nil || r.level(medium).whole() || !(correlation > sampledAlike):
+		return c, err
 	case max(r.Fixed.Pool.Rows, r.moving.Rows) > cellCounts[finest]:
 		return r.transport(ctx, c, fine) // cells at a small σ would turn one grid onto the other
 	}

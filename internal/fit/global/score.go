@@ -9,8 +9,16 @@ import (
 	"github.com/acpd-go/acpd/sam"
 )
 
-// Distances under this many spacings score alike, or a few exact matches would decide.
-const negligibleGap = 0.03
+const (
+	// Distances under this many spacings score alike, or a few exact matches would decide.
+	negligibleGap = 0.03
+	// A score adds these multiples of the log RMS distance, which a limb left behind
+	// raises, and of log(strain + usualStrain).
+	farCost, strainCost, usualStrain = 0.15, 0.8, 0.1
+
+	judges  = 600 // of each set's cells choose partners for a score
+	samples = 300 // cells at which a set's own neighbours are looked at
+)
 
 // gaps returns the mean distance from the moved cells to the nearest fixed one,
 // and the reverse.
@@ -55,17 +63,44 @@ func (g *pairing) unlikeness() (sum float64) {
 	return sum / 2
 }
 
-// score compares candidates, whatever made them. Lower is better.
-func score(ctx context.Context, f *sam.Map, l *level, choosers int) (float64, error) {
-	g := newPairing(l, choosers)
-	err := g.update(ctx, f, true)
-	return g.distance() + g.unlikeness() + termShare(f, l.smaller()), err
+// strain is the standard deviation of the log stretch between neighbouring cells.
+func (g *pairing) strain() float64 {
+	var buffer [4]spatial.Neighbour
+	var sum, squares, count float64
+	for _, i := range scattered(g.y.Points.Rows, samples) {
+		for _, n := range g.y.Neighbours(buffer[:], g.y.Points.Row(i)) {
+			if n.Distance2 > 0 {
+				stretch := math.Log(spatial.Distance2(g.moved.Points.Row(i), g.moved.Points.Row(n.Index))/n.Distance2+1e-12) / 2
+				sum, squares, count = sum+stretch, squares+stretch*stretch, count+1
+			}
+		}
+	}
+	count = max(1, count)
+	return math.Sqrt(max(0, squares/count-sum*sum/(count*count)))
+}
+
+// rate gives a candidate its excess and its score. A map that slides along the
+// shape, or squeezes one set onto the other, leaves the distances small, and
+// only its strain shows it up.
+func (r *run) rate(ctx context.Context, c candidate) (candidate, error) {
+	l := r.level(medium)
+	g := newPairing(l, judges)
+	if err := g.update(ctx, c.f, true); err != nil {
+		return c, err
+	}
+	var squares float64
+	for i := range g.pairs {
+		squares += g.pairs[i].share * g.pairs[i].distance2 / 2
+	}
+	c.excess = g.distance() - l.floor()
+	c.score = c.excess + g.unlikeness() + termShare(c.f, l.smaller())/2 +
+		farCost*math.Log(squares+1e-30)/2 + strainCost*math.Log(g.strain()+usualStrain)
+	return c, nil
 }
 
 // findFloor returns the distance that a perfect fit would leave, going by how
 // far each set's cells lie from their own neighbours' patches.
 func (l *level) findFloor() float64 {
-	const samples = 300
 	l.surfaces()
 	own := pairing{level: l}
 	for _, s := range []*summary{l.x, l.y} {

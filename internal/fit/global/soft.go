@@ -44,6 +44,12 @@ func (m *mixer) use(s size) {
 // anneal lowers σ, and raises the size to last and the degree to top.
 func (m *mixer) anneal(ctx context.Context, c candidate, last size, top int) (candidate, error) {
 	m.last = last
+	if degree := m.feasible(m.degree, m.level(last).smaller()); degree > c.f.Degree() {
+		var err error
+		if c.f, err = withDegree(c.f, degree); err != nil {
+			return c, err
+		}
+	}
 	return m.climb(ctx, c, m, ascent{pairs: m.level(last).smaller(), top: top, patience: 1})
 }
 

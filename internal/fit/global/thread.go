@@ -26,9 +26,9 @@ type threader struct {
 
 // followCurves returns the route for two curves.
 func followCurves(x, y *curve) route {
-	return func(r *run, ctx context.Context, s origin) (candidate, error) {
-		c, closed := r.newCandidate(s), x.closed && y.closed
-		moved, err := s.f.Apply(y.points)
+	return func(r *run, ctx context.Context, c candidate) (candidate, error) {
+		closed := x.closed && y.closed
+		moved, err := c.f.Apply(y.points)
 		if err != nil {
 			return c, err
 		}

@@ -38,9 +38,13 @@ type candidate struct {
 	excess   float64 // its distance, less what the sampling alone would leave
 	score    float64 // lower is better
 	isotropy float64 // see slider
+	slid     bool    // its last steps were a slider's
 	locked   bool    // its points have found their own copies in the fixed set
 	complete bool    // all of one set's have
 }
+
+// noisy reports whether all that is left of the distances is noise.
+func (c candidate) noisy() bool { return c.excess < atFloor && c.isotropy >= noisyIsotropy }
 
 func byScore(a, b candidate) int { return cmp.Compare(a.score, b.score) }
 

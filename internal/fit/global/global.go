@@ -69,7 +69,7 @@ func (r *run) register(ctx context.Context, from start.Start) (candidate, error)
 	if err != nil {
 		return best, err
 	}
-	if r.journal.Lead(r.fit(best)); best.locked {
+	if r.journal.Lead(r.fit(best)); best.locked || !best.slid && r.level(coarse).whole() {
 		return best, nil
 	}
 	refine := r.refineShape
@@ -77,36 +77,33 @@ func (r *run) register(ctx context.Context, from start.Start) (candidate, error)
 		refine = r.refineMass
 	}
 	refined, err := refine(ctx, best)
-	if err != nil {
-		return best, err
-	}
-	if refined.f == best.f && r.level(medium).whole() {
-		return best, nil // its lock has been tried
-	}
-	r.journal.Lead(r.fit(refined))
-	if refined, err = r.review(ctx, refined, true); err != nil || refined.locked || refined.score < best.score+setback {
+	if err != nil || refined.f == best.f && r.level(medium).whole() { // its lock has been tried
 		return refined, err
 	}
-	return best, nil
+	r.journal.Lead(r.fit(refined))
+	return r.review(ctx, refined, true)
 }
 
 // choose returns the best candidate. The mass route has been on coarser cells than
-// the others. If it may yet win, it goes on in two ways: by sliding, and on finer cells.
+// the others, so it is judged by where it goes next, if it may yet win.
 func (r *run) choose(ctx context.Context, found []candidate) (candidate, error) {
-	best := slices.MinFunc(found, byScore)
-	r.journal.Lead(r.fit(best))
-	i, allowance := slices.IndexFunc(found, func(c candidate) bool { return c.transport != nil }), blurCost
-	if best.excess < atFloor {
+	i := slices.IndexFunc(found, func(c candidate) bool { return c.transport != nil })
+	if i < 0 || r.level(coarse).whole() {
+		return slices.MinFunc(found, byScore), nil
+	}
+	mass := found[i]
+	if !mass.locked {
+		found = slices.Delete(found, i, i+1)
+	}
+	best, allowance := slices.MinFunc(found, byScore), blurCost
+	if r.journal.Lead(r.fit(best)); best.excess < atFloor {
 		allowance /= 8
 	}
-	if best.locked || i < 0 || found[i].excess > best.excess+allowance {
+	if best.locked || best.noisy() || mass.excess > best.excess+allowance {
 		return best, nil
 	}
-	onward := []route{(*run).slideOn}
-	if !r.level(coarse).whole() {
-		onward = append(onward, func(r *run, ctx context.Context, c candidate) (candidate, error) { return r.transport(ctx, c, medium) })
-	}
-	more, err := r.explore(ctx, found[i], onward)
+	transport := func(r *run, ctx context.Context, c candidate) (candidate, error) { return r.transport(ctx, c, medium) }
+	more, err := r.explore(ctx, mass, []route{transport, (*run).slideOn})
 	if err != nil || more[0].complete {
 		return more[0], err
 	}

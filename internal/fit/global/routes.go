@@ -22,8 +22,6 @@ const (
 	lockable = 0.5
 	// blurCost is the most that coarse cells add to the score of the mass route.
 	blurCost = 0.4
-	// Refining is undone if it adds this to the score: it has then slid along the shape.
-	setback = 0.05
 	// With a correlation of densities over this, the sets were sampled alike.
 	sampledAlike = 0.35
 	// noisyIsotropy parts noise from sampling. Residuals that lie along the surface
@@ -64,7 +62,7 @@ func (r *run) explore(ctx context.Context, from candidate, routes []route) ([]ca
 	for i := range tasks {
 		tasks[i] = func(ctx context.Context, j *em.Journal) (bool, error) {
 			r, c := r.beside(j), from
-			c.of = &em.Candidate{Iterations: c.iteration}
+			c.of, c.iteration = new(em.Candidate), 0
 			c, err := routes[i](r, ctx, c)
 			if err == nil {
 				c, err = r.review(ctx, c, r.level(medium).whole()) // a lock is then cheap
@@ -117,7 +115,7 @@ func (r *run) refineShape(ctx context.Context, c candidate) (_ candidate, err er
 	if c.excess > atFloor { // go on only while each degree clearly helps
 		last, choosers, a.degreeCost = medium, 2*judges, 0.05
 	}
-	if c, err = r.slide(ctx, c, last, choosers, partialFixed.sliding, a); err != nil || c.isotropy < noisyIsotropy || a.degreeCost > 0 {
+	if c, err = r.slide(ctx, c, last, choosers, partialFixed.sliding, a); err != nil || !c.noisy() {
 		return c, err
 	}
 	// The residuals are noise, for which the plain mixture is the right model.

@@ -45,6 +45,7 @@ func (r *run) slide(ctx context.Context, c candidate, size size, choosers int, p
 		return r.settle(ctx, c, size, a.top)
 	}
 	l := r.level(size)
+	c.slid = true
 	g, count := newPairing(l, choosers), l.y.Points.Rows
 	rows := min(count, len(g.pairs))
 	s := &slider{

@@ -57,11 +57,20 @@ func Fit(ctx context.Context, pair sets.Pair, given start.Start, smooth em.Fit, 
 	}
 	finalists, err := race(ctx, origins, before, config, j)
 	for _, a := range finalists {
-		if a.gain(before) > luck/float64(plain.count()) || config.Always {
+		if a.gain(before) > plain.chance(before) || config.Always {
 			return a.fit, nil
 		}
 	}
 	return smooth, err
+}
+
+// chance is the gain that proves nothing. It is more where the smooth map's gaps
+// were themselves scant evidence, which only a large set can show.
+func (p *problem) chance(smooth misfit) float64 {
+	if p.count() >= fewPoints && !smooth.leavesParts() && smooth.structure < 2*someStructure {
+		return 3 * luck / float64(p.count())
+	}
+	return luck / float64(p.count())
 }
 
 // gain is how much better the attempt is than the smooth map.

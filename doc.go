@@ -10,9 +10,9 @@
 //	…
 //	placed, err := res.Transform.Apply(landmarks)
 //
-// The sets may differ in size, units and position. They may be noisy, cluttered
-// or partial, and hold millions of points. They should face roughly the same
-// way; if they do not, pass [WithLandmarks] or [WithAnyRotation].
+// The sets may differ in size, units, position and turn. They may be noisy,
+// cluttered or partial, and hold millions of points. Where a shape is symmetric,
+// [WithLandmarks] or [WithFeatures] tells its sides apart.
 //
 // # The method
 //
@@ -22,12 +22,13 @@
 // targets, the Gaussians narrow, the degree rises, and the two steps repeat. The
 // map has a few hundred coefficients however many points there are.
 // [MethodPaper] is the published algorithm, and [MethodAuto], the default, adds
-// what it takes to need no tuning.
+// what it takes to need no tuning: a search for the pose before that map, and
+// after it many small Taylor patches, which follow limbs and dents.
 //
 // # Using the result
 //
 // A Transform can be inverted, differentiated, and saved with [encoding/json].
-// [Result.Report] says how well the sets now agree and whether the map folds,
+// [Result.Report] gives a verdict on the fit and says whether the map folds,
 // and [Result.Matches] pairs their rows. Everything is in the sets' own units.
 //
 // The package prints nothing and has no global state. On one machine the same

@@ -9,8 +9,10 @@ import (
 // Tasks under way cost at most the budget together, unless one alone costs more.
 //
 // Each is told how many threads to use: one while there are tasks enough, since
-// that wastes least, and more for large tasks and the last ones. Once ctx ends
-// Run starts no more, and returns without waiting for those under way.
+// that wastes least, and more for large tasks and the last ones. Those too
+// few to fill a last round share the threads of the round before: by themselves
+// they would leave some idle. Once ctx ends Run starts no more, and returns
+// without waiting for those under way.
 func Run(ctx context.Context, threads int, budget int64, costs []int64, work func(task, threads int)) error {
 	var (
 		mu      sync.Mutex
@@ -32,7 +34,11 @@ func Run(ctx context.Context, threads int, budget int64, costs []int64, work fun
 		return ctx.Err() == nil
 	}
 	for task, cost := range costs {
-		if !await(func() bool { return running < threads && spent+cost <= budget }) {
+		most := threads
+		if rest := len(costs) % threads; task >= len(costs)-rest {
+			most += rest
+		}
+		if !await(func() bool { return running < most && spent+cost <= budget }) {
 			break
 		}
 		running, spent = running+1, spent+cost

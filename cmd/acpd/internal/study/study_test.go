@@ -145,3 +145,14 @@ func TestRunKeepsToItsThreadsAndItsBudget(t *testing.T) {
 		t.Errorf("the tasks were given %v threads, want %v", given, want)
 	}
 }
+
+func TestAnOddTaskJoinsTheLastRound(t *testing.T) {
+	var last sync.WaitGroup
+	last.Add(3)
+	check(t, Run(context.Background(), 2, 10, make([]int64, 5), func(task, _ int) {
+		if task >= 2 { // this ends only if the last three run side by side
+			last.Done()
+			last.Wait()
+		}
+	}))
+}

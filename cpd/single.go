@@ -29,7 +29,7 @@ func (e *EStep) singleFor(m Mixture, p pass) (single, bool) {
 	}
 	// The variance is a difference of sums as large as the squared extent.
 	narrow := e.extent2*s.unit*s.unit <= m.Tolerance*(1<<24)
-	return s, narrow && m.Tolerance >= singleTolerance && len(e.origin) <= 3 && p.logOutlier < 600
+	return s, kernel.SingleIsFaster() && narrow && m.Tolerance >= singleTolerance && len(e.origin) <= 3 && p.logOutlier < 600
 }
 
 // packSingle lays the centres out for the kernels. Axes that they lack stay 0.

@@ -43,6 +43,35 @@ func BenchmarkGaussScatter(b *testing.B) {
 	}
 }
 
+func BenchmarkWeighSpread(b *testing.B) {
+	const n = 64
+	rng := rand.New(rand.NewSource(1))
+	blocks, quad := randomSingles(rng, n, 3)
+	sums, terms, list := make([]Block, n), make([]Block, n), randomList(rng, n, n)
+	measure(b, fmt.Sprint("blocks=", n), n*Group*Lanes, "pair", func(s isa) {
+		s.weigh(terms, blocks, list, quad, -99)
+		s.spread(sums, terms, list, quad)
+	})
+}
+
+func BenchmarkPatches(b *testing.B) {
+	const n, neighbours = 250, 6
+	squares, first, links := make([]Square, n), make([]int32, n+1), make([]Link, n*neighbours)
+	for j := range squares {
+		for i := range PatchSize {
+			squares[j][i][i] = 2
+		}
+		first[j+1] = first[j] + neighbours
+	}
+	for i := range links {
+		links[i].To = int32(i * 97 % n)
+	}
+	x, y := filled(n*PatchSize), filled(n*PatchSize)
+	measure(b, "Invert", n, "patch", func(s isa) { s.invert(squares) })
+	measure(b, "Transform", n, "patch", func(s isa) { s.transform(y, x, squares) })
+	measure(b, "Couple", len(links), "link", func(s isa) { s.couple(y, x, first, links) })
+}
+
 func BenchmarkMulAdd(b *testing.B) {
 	benchmarkProduct(b, false, [3]int{3, 64, 286}, [3]int{288, 288, 16})
 }

@@ -3,7 +3,10 @@ package kernel
 import "math"
 
 // The kernels here are Gauss and Scatter in single precision, for at most three
-// dimensions, and several times as fast.
+// dimensions. They are about twice as fast.
+
+// SingleIsFaster is false on NEON, which has assembly only for float64.
+func SingleIsFaster() bool { return active != neon }
 
 // A Block is four rows of Lanes numbers. Points are three coordinates, then a
 // log₂ weight of at most 0, which is -Inf in unused lanes.

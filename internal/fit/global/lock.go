@@ -21,6 +21,7 @@ const (
 	momentum    = 0.9
 	lockReach   = 10    // weights halve at this many times the distance that four pairs in five keep within
 	lockGain    = 0.3   // the sets hold the same points if the residual falls to this share
+	lockGap     = 0.01  // or to this many of the fixed points' spacings
 	lockDrift   = 2     // in a large set, copies are sought within this many of its spacings
 	completeGap = 0.005 // and all of one set is placed if its mean gap is under this many spacings
 )
@@ -50,7 +51,7 @@ func (r *run) lock(ctx context.Context, c candidate) (candidate, error) {
 	}
 	pairs := min(k.y.Rows, k.fixed.Points.Rows)
 	locked, err := r.climb(ctx, c, k, ascent{pairs: pairs, top: r.config.MaxDegree, termCost: 1, degreeCost: lockCost, patience: 2})
-	if err != nil || locked.residual > max(lockGain*k.first, r.config.Tolerance) {
+	if err != nil || locked.residual > max(lockGain*k.first, lockGap*k.fixed.Spacing(), r.config.Tolerance) {
 		return c, err
 	}
 	locked.locked = true
@@ -109,10 +110,12 @@ func (k *locker) step(ctx context.Context, c *candidate, n int) (bool, error) {
 	if k.first == 0 {
 		k.first = before
 	}
-	// The priors fade faster than the variance, or they would bias an exact fit.
-	variance := before * before / float64(k.y.Cols) * before / k.first
+	// Twist fades faster than the variance, or it would bias an exact fit. Stretch
+	// must not: it alone keeps a curve's map from turning over across the curve.
+	variance, p := before*before/float64(k.y.Cols), lockPriors
+	p.twist *= before / max(k.first, 1e-300)
 	pull := pullTowards(k.y, moved, targets, weights, 1)
-	if c.f, err = k.refit(ctx, *c, pull, lockPriors, variance); err != nil {
+	if c.f, err = k.refit(ctx, *c, pull, p, variance); err != nil {
 		return false, err
 	}
 	if moved, err = k.images.of(c.f, k.y); err != nil {

@@ -22,6 +22,7 @@ const (
 	lockReach   = 10    // weights halve at this many times the distance that four pairs in five keep within
 	lockGain    = 0.3   // the sets hold the same points if the residual falls to this share
 	lockGap     = 0.01  // or to this many of the fixed points' spacings
+	manyAlone   = 0.2   // with this share of the points unpaired, twist keeps its weight
 	lockDrift   = 2     // in a large set, copies are sought within this many of its spacings
 	completeGap = 0.005 // and all of one set is placed if its mean gap is under this many spacings
 )
@@ -110,10 +111,16 @@ func (k *locker) step(ctx context.Context, c *candidate, n int) (bool, error) {
 	if k.first == 0 {
 		k.first = before
 	}
-	// Twist fades faster than the variance, or it would bias an exact fit. Stretch
-	// must not: it alone keeps a curve's map from turning over across the curve.
-	variance, p := before*before/float64(k.y.Cols), lockPriors
-	p.twist *= before / max(k.first, 1e-300)
+	// Twist fades faster than the variance, or it would bias an exact fit, unless it
+	// has points with no partner to place. Stretch never does: it alone keeps a
+	// curve's map from turning over across the curve.
+	variance, p, fade := before*before/float64(k.y.Cols), lockPriors, before/max(k.first, 1e-300)
+	for _, w := range weights {
+		if w == 0 {
+			fade += 1 / (manyAlone * float64(len(weights)))
+		}
+	}
+	p.twist *= min(1, fade)
 	pull := pullTowards(k.y, moved, targets, weights, 1)
 	if c.f, err = k.refit(ctx, *c, pull, p, variance); err != nil {
 		return false, err

@@ -23,7 +23,13 @@ type Entry struct {
 	Overruled int
 }
 
-func (e Entry) merit() float64 { return e.Score - Margin*float64(e.Overruled) }
+func (e Entry) merit() float64 {
+	merit := e.Score - Margin*float64(e.Overruled)
+	if e.Locked { // the score cannot tell an exact fit from a close one
+		merit += Margin / 2
+	}
+	return merit
+}
 
 // Beats reports whether e is to be preferred to another fit of the same sets.
 func (e Entry) Beats(other Entry) bool { return e.merit() > other.merit() }

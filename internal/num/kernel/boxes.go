@@ -18,9 +18,6 @@ type Boxes struct {
 	nodes         []float64
 }
 
-// maxDepth levels hold more leaves than an int32 can count.
-const maxDepth = 11
-
 // NewBoxes makes room for at least one point. Call Fit before any search.
 func NewBoxes(points, dim, leafSize int) Boxes {
 	b := Boxes{dim: dim, leafSize: leafSize, leaves: (points-1)/leafSize + 1, depth: 1, firstLeaf: 1}

@@ -7,7 +7,7 @@ import (
 
 const (
 	searchLeaf  = 16
-	maxDepth    = 11
+	maxDepth    = 11      // levels, which hold more leaves than an int32 can count
 	mostVisits  = 1 << 13 // leaves that a search scans before it gives up
 	rankVectors = 4       // most registers of distances in a ranking
 

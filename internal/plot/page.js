@@ -25,12 +25,13 @@ const dot = (u, v) => u[0] * v[0] + u[1] * v[1] + u[2] * v[2];
 const cross = (u, v) => [0, 1, 2].map(k => u[(k + 1) % 3] * v[(k + 2) % 3] - u[(k + 2) % 3] * v[(k + 1) % 3]);
 const side = () => Math.min(canvas.clientWidth, canvas.clientHeight);
 
+const fittingZoom = () => 0.85 / (side() * Math.max(data.Extent[0] / canvas.clientWidth, data.Extent[1] / canvas.clientHeight) || 1);
+
 function reset() {
   rows = data.Axes.map(axis => [0, 1, 2].map(k => +(k === axis)));
   rows.push(cross(...rows));
   centre = [0, 0, 0];
-  const [width, height] = data.Extent;
-  zoom = firstZoom = 0.85 / (side() * Math.max(width / canvas.clientWidth, height / canvas.clientHeight) || 1);
+  zoom = firstZoom = fittingZoom();
   redraw();
 }
 
@@ -207,7 +208,10 @@ canvas.onkeydown = event => {
 };
 document.oninput = () => { showKey(); redraw(); };
 element("reset").onclick = reset;
-window.onresize = redraw;
+window.onresize = () => {
+  [zoom, firstZoom] = [zoom / firstZoom * fittingZoom(), fittingZoom()];
+  redraw();
+};
 showTexts();
 showKey();
 reset();

@@ -89,10 +89,15 @@ func (a *attempt) run(ctx context.Context, r round, threads int) (err error) {
 	return err
 }
 
-// hopeless reports whether the attempt has laid whole on whole, and so fits far
-// less closely than a smooth map does by laying part on part.
+// hopeless reports whether the attempt has squeezed whole onto whole, where a
+// smooth map lays part on part: it fits far less closely, or else the smooth map
+// shows no fault and it has not done away with the strain.
 func (a *attempt) hopeless(smooth misfit) bool {
-	return smooth.partial() && !a.partial && a.excess > looser*max(1, smooth.excess)
+	if !smooth.partial() || a.partial {
+		return false
+	}
+	strained := a.strain > max(smooth.strain/relief, 2*rigidStrain*rigidStrain)
+	return a.excess > looser*max(1, smooth.excess) || strained && !smooth.leavesParts()
 }
 
 // looser allows for the first round's few patches.

@@ -97,7 +97,7 @@ func (r *run) choose(ctx context.Context, found []candidate) (candidate, error) 
 	}
 	best, allowance := slices.MinFunc(found, byScore), blurCost
 	if r.journal.Lead(r.fit(best)); best.excess < atFloor {
-		allowance /= 8
+		allowance /= 8 // there is little to gain, so it must be about as close already
 	}
 	if best.locked || best.noisy() || mass.excess > best.excess+allowance {
 		return best, nil

@@ -16,15 +16,15 @@ const (
 	lockSteps = 24   // the most iterations at a degree
 	leastGain = 0.01 // a degree is done when an iteration takes less off the residual
 	slowGain  = 0.3  // and gathers momentum when it takes less than this off
-	// A degree must take this much off the log residual. Fitting the sampling takes less.
-	lockCost    = 0.03
-	momentum    = 0.9
-	lockReach   = 10    // weights halve at this many times the distance that four pairs in five keep within
-	lockGain    = 0.3   // the sets hold the same points if the residual falls to this share
-	lockGap     = 0.01  // or to this many of the fixed points' spacings
-	manyAlone   = 0.2   // with this share of the points unpaired, twist keeps its weight
-	lockDrift   = 2     // in a large set, copies are sought within this many of its spacings
-	completeGap = 0.005 // and all of one set is placed if its mean gap is under this many spacings
+	momentum  = 0.9
+	lockCost  = 0.03 // a degree must take this much off the log residual; fitting the sampling takes less
+	lockReach = 10   // weights halve at this many times the distance that four pairs in five keep within
+	lockDrift = 2    // in a large set, copies are sought within this many of its spacings
+	manyAlone = 0.2  // with this share of the points unpaired, twist keeps its whole weight
+
+	lockGain    = 0.3   // the sets hold the same points if the residual falls to this share,
+	lockGap     = 0.01  // or to this many of the fixed points' spacings;
+	completeGap = 0.005 // and all of one set is placed if its mean gap is under this many
 )
 
 var lockPriors = priors{0.001, 0, 0.1}
@@ -33,14 +33,16 @@ var lockPriors = priors{0.001, 0, 0.1}
 // fixed one. If the sets hold the same points, it finds them exactly.
 type locker struct {
 	*run
-	fixed                     *spatial.Tree // points, not cell means
-	y                         linalg.Matrix // moving points likewise
-	closest                   []float64     // of each fixed point, the least squared distance from which it is chosen
+	fixed *spatial.Tree // points, not cell means
+	y     linalg.Matrix // moving points likewise
+
 	fixedWeight, movingWeight func(i int) float64
-	images                    images
-	nearest                   []spatial.Neighbour
-	previous                  *sam.Map // the last M-step's result
-	first                     float64  // the residual before any step
+
+	images   images
+	nearest  []spatial.Neighbour
+	closest  []float64 // of each fixed point, the least squared distance from which it is chosen
+	previous *sam.Map  // the last M-step's result
+	first    float64   // the residual before any step
 }
 
 // lock returns c with its points on their own copies, or c itself if the sets
@@ -56,9 +58,24 @@ func (r *run) lock(ctx context.Context, c candidate) (candidate, error) {
 		return c, err
 	}
 	locked.locked = true
-	inward, outward, err := gaps(ctx, locked.f, r.level(medium))
-	locked.complete = min(inward, outward) < completeGap*r.level(medium).spacing
+	locked.complete, err = k.placesAll(ctx, locked.f)
 	return locked, err
+}
+
+// placesAll reports whether f brings every point of one set or the other to its copy.
+func (k *locker) placesAll(ctx context.Context, f *sam.Map) (bool, error) {
+	moved, err := k.images.of(f, k.y)
+	if err != nil {
+		return false, err
+	}
+	var gap float64
+	for m, n := range k.nearest {
+		gap += math.Sqrt(k.fixed.NearestFrom(moved.Row(m), n.Index).Distance2) / float64(moved.Rows)
+	}
+	if l := k.level(medium); gap >= completeGap*k.fixed.Spacing() && l.whole() {
+		_, gap, err = gaps(ctx, f, l)
+	}
+	return gap < completeGap*k.fixed.Spacing(), err
 }
 
 // newLocker returns nil if too few points are near enough to try.

@@ -20,8 +20,10 @@ const (
 	atFloor = 0.35
 	// With more than this over it, a fit has no points near their copies.
 	lockable = 0.5
-	// blurCost is the most that coarse cells add to the score of the mass route.
+	// blurCost is the most that coarse cells add to the distance of the mass route.
 	blurCost = 0.4
+	// Above the floor, a degree must take this much off the distance.
+	clearGain = 0.05
 	// With a correlation of densities over this, the sets were sampled alike.
 	sampledAlike = 0.35
 	// noisyIsotropy parts noise from sampling. Residuals that lie along the surface
@@ -30,7 +32,6 @@ const (
 
 	fewChoosers  = 400  // of each set's cells, enough to slide up to choiceDegree
 	manyChoosers = 4000 // and to any degree
-
 )
 
 // A route takes a candidate to where it can be compared with others.
@@ -82,7 +83,7 @@ func (r *run) explore(ctx context.Context, from candidate, routes []route) ([]ca
 
 // review scores a candidate and, if asked, locks it unless that is hopeless.
 func (r *run) review(ctx context.Context, c candidate, lock bool) (_ candidate, err error) {
-	if c, err = r.rate(ctx, c); err != nil || !lock || c.excess > lockable {
+	if c, err = r.rate(ctx, c); err != nil || !lock || c.locked || c.excess > lockable {
 		return c, err
 	}
 	if c, err = r.lock(ctx, c); err == nil && c.locked && !c.complete {
@@ -113,7 +114,7 @@ func followPoints(h hypothesis) route {
 func (r *run) refineShape(ctx context.Context, c candidate) (_ candidate, err error) {
 	last, choosers, a := fine, manyChoosers, ascent{top: r.config.MaxDegree, patience: 2}
 	if c.excess > atFloor { // go on only while each degree clearly helps
-		last, choosers, a.degreeCost = medium, 2*judges, 0.05
+		last, choosers, a.degreeCost = medium, 3*fewChoosers, clearGain
 	}
 	if c, err = r.slide(ctx, c, last, choosers, partialFixed.sliding, a); err != nil || !c.noisy() {
 		return c, err

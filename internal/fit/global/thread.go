@@ -48,14 +48,18 @@ func followCurves(x, y *curve) route {
 			offset = r.bestOffset(ctx, x, y, direction, offset)
 		}
 		t := &threader{r, y, x.at(y.along, direction, offset, closed)}
-		return r.climb(ctx, c, t, ascent{pairs: y.points.Rows, top: r.config.MaxDegree, termCost: 1, degreeCost: threadCost, patience: 2})
+		c, err = r.climb(ctx, c, t, ascent{pairs: y.points.Rows, top: r.config.MaxDegree, termCost: 1, degreeCost: threadCost, patience: 2})
+		if err != nil || r.level(medium).whole() {
+			return c, err
+		}
+		return r.lock(ctx, c) // now, since a slide would undo its pairs
 	}
 }
 
 // bestOffset moves the start of a closed curve to where a gentle bend fits best,
 // by halving steps.
 func (r *run) bestOffset(ctx context.Context, x, y *curve, direction, offset float64) float64 {
-	const halvings, clearGain = 8, 0.99 // on a circle every offset fits alike
+	const halvings, enough = 8, 0.99 // on a circle every offset fits alike
 	misfit := func(offset float64) float64 {
 		targets := x.at(y.along, direction, offset, true)
 		f, err := sam.Fit(ctx, y.points, targets, y.mass, min(r.config.MaxDegree, choiceDegree), 1)
@@ -72,7 +76,7 @@ func (r *run) bestOffset(ctx context.Context, x, y *curve, direction, offset flo
 	for i := range halvings {
 		step := math.Ldexp(1.0/offsets, -i)
 		for _, next := range [2]float64{offset - step, offset + step} {
-			if m := misfit(next); m < clearGain*lowest {
+			if m := misfit(next); m < enough*lowest {
 				offset, lowest = next, m
 			}
 		}

@@ -114,7 +114,6 @@ func (r *Result) report(ctx context.Context, queries, targets int) (*Report, err
 	} else if findings, err = judge.Examine(ctx, chain, r.fixed.matrix(), r.moving.matrix()); err != nil {
 		return nil, err
 	}
-	findings.Folded = d.Folded
 	grade, reasons := findings.Verdict(r.untried)
 	report.Verdict, report.Reasons = [...]Verdict{VerdictGood, VerdictDoubtful, VerdictPoor}[grade], reasons
 	report.Agreement, report.Strain, report.SuspectLandmarks = findings.Agreement, findings.Strain, slices.Clone(r.suspects)

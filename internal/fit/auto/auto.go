@@ -77,5 +77,8 @@ func (r *run) smooth(ctx context.Context, p sets.Pair, given []start.Start, j *e
 		return fits, searched, nil
 	}
 	again, err := r.global(ctx, p, searched.poses[0], given[0], j)
+	if !again.Snug() { // it must do more than be less bad
+		again.Overruled *= 2
+	}
 	return append(fits, again), searched, err
 }

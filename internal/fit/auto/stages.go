@@ -62,16 +62,26 @@ func (r *run) search(ctx context.Context, p sets.Pair, given []start.Start, j *e
 			return o, err
 		}
 		e := r.enter(p, f, s.Overrules(given[0]))
-		if e.Strain > start.StiffStrain {
-			e.Overruled += 2
-		} else if s.AsGiven() && e.Contained() {
-			e.Overruled -= 4 // which chance would hardly bring about
-		} else if !e.Pointwise && e.Strain < start.StiffStrain/2 {
-			e.Overruled--
-		}
+		e.Overruled += r.handicap(s, e)
 		o.fits = append(o.fits, e)
 	}
 	return o, nil
+}
+
+// handicap counts for or against a stiff fit. It stands for the belief that the
+// sets differ little but in extent, which only a snug fit bears out.
+func (r *run) handicap(from start.Start, stiff verdict.Entry) int {
+	switch {
+	case !stiff.Snug() && r.MaxDegree > 1:
+		return 20
+	case stiff.Strain > start.StiffStrain || stiff.Pointwise && r.MaxDegree > 1:
+		return 2
+	case from.AsGiven() && stiff.Contained(): // which chance would hardly bring about
+		return -4
+	case stiff.Strain < start.StiffStrain/2: // of two fits alike, the simpler is nearer the truth
+		return -1
+	}
+	return 0
 }
 
 // local returns patches if they do better than the smooth map, or else that.
@@ -105,7 +115,12 @@ func (r *run) promising(best, given start.Start, fits []verdict.Entry) bool {
 		return best.TurnedFrom(given)
 	}
 	plain, stiff := fits[0], fits[1]
-	copies := max(stiff.Copy[0], stiff.Copy[1]) > 0.3
 	strained := r.Freedom == refit.Free && (stiff.Strain > start.StiffStrain || stiff.Excess > 1.5)
-	return (copies || strained || stiff.Pointwise) && !plain.Complete && (best.TurnedFrom(given) && !plain.AtFloor() || stiff.Beats(plain))
+	if plain.Complete || !strained && !stiff.Pointwise && !stiff.Copies() {
+		return false
+	}
+	if best.TurnedFrom(given) {
+		return !plain.AtFloor() && best.Match > start.ChanceMatch
+	}
+	return stiff.Score > plain.Score && stiff.Stranded() == 0
 }

@@ -15,6 +15,9 @@ import (
 )
 
 const (
+	// ChanceMatch is how well a pose may match that has nothing to do with the right one.
+	ChanceMatch = 0.3
+
 	votedPoses  = 12
 	finalists   = 3
 	trialDegree = 3

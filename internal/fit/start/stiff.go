@@ -29,7 +29,9 @@ func Stiff(ctx context.Context, p sets.Pair, from Start, c Config, j *em.Journal
 	s.free(&a, stiffDegree)
 	queries := stiffQueries
 	if a.basis == nil { // rows are short
-		queries *= 3
+		queries *= 2
+	} else if s.Pointwise { // each query makes three
+		queries /= 2
 	}
 	a.level, a.links = a.asking(a.scale, queries), nil
 	var e equations

@@ -50,5 +50,5 @@ func (e Entry) Rivals(best Entry) bool {
 	if e.places.Rows == 0 || best.places.Rows == 0 || e.Score < best.Score-Margin {
 		return false
 	}
-	return math.Sqrt(spatial.Distance2(e.places.Data, best.places.Data)/float64(e.places.Rows)) > elsewhere*best.Radius
+	return math.Sqrt(spatial.Distance2(e.places.Data, best.places.Data)/float64(e.places.Rows)) > elsewhere*best.radius
 }

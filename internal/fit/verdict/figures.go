@@ -10,39 +10,52 @@ import (
 	"github.com/acpd-go/acpd/linalg"
 )
 
-// Figures sum up a fit. Pairs of values are for the fixed and the moving set.
+// Figures sum up a fit. The floor is the gap that noise and sampling would leave
+// of a perfect one.
 type Figures struct {
 	// Score compares fits of one pair, whatever made them. Higher is better.
 	Score float64
-	// Overlap is the share of each set that lies over the other, and not beyond its edge.
-	Overlap [2]float64
-	// Agreement, from 0 to 1, is how well the sets meet where each is the other's nearest part.
+	// Agreement, from 0 to 1, is how well the sets meet where each is the other's
+	// nearest part, on the worse side.
 	Agreement float64
-	// Excess is their typical gap there over what noise and sampling would leave.
+	// Excess is the typical gap there, in floors.
 	Excess float64
 	// Strain is the RMS change in the logarithm of short lengths, about its mean.
 	Strain float64
+	// Pointwise says that the sets have no normals to go by, and so meet easily.
+	Pointwise bool
 
-	Match, Near, Wide, Far, Copy, Mutual, MFar, WAgree, WFar, WMFar, LogGap [2]float64
-	Floor, Unit, Radius, MedStrain                                          float64
-	Pointwise                                                               bool
-
+	sides  [2]side // the fixed and the moving set
+	plane  bool
+	radius float64       // of the smaller set
 	places linalg.Matrix // where a few moving points went
+}
+
+// A side gives shares of one set's points.
+type side struct {
+	overlap float64 // lie over the other set, and not beyond its edge
+	match   float64 // lie on it, to within the floor
+	near    float64 // have a point of it nearer than sampling would put one
+	copies  float64 // have one much nearer
+	off     float64 // lie over it, but by far more than the floor
+	astray  float64 // and by far more than any fit should leave
 }
 
 const (
 	queries = 1000 // points of each set that are looked at
 	places  = 64
+	// tolerance, in radii, is a gap that is no fault, however low the floor.
+	tolerance = 0.02
 )
 
 // A survey is how some points of each set meet the other set.
 type survey struct {
-	meetings        [2][]meeting // of the fixed and of the moving points
-	stretches       []float64    // factors by which short lengths have grown
-	floors          [2]float64   // the gap that a perfect fit would leave each side
-	spacing, radius float64
-	places          linalg.Matrix
-	pointwise       bool
+	meetings         [2][]meeting // of the fixed and of the moving points
+	stretches        []float64    // factors by which short lengths have grown
+	floors           [2]float64   // the gap that a perfect fit would leave each side
+	spacing, radius  float64
+	places           linalg.Matrix
+	plane, pointwise bool
 }
 
 type meeting struct {
@@ -68,56 +81,42 @@ func Measure(p sets.Pair, f em.Fit) Figures {
 }
 
 func (s survey) sum() Figures {
-	g := Figures{Agreement: 1, places: s.places, Floor: s.floors[0], Unit: s.spacing, Radius: s.radius, Pointwise: s.pointwise}
+	g := Figures{Agreement: 1, Pointwise: s.pointwise, plane: s.plane, radius: s.radius, places: s.places}
 	_, g.Strain = strain(s.stretches)
 	var gaps []float64
-	for side, list := range s.meetings {
-		var total, agreed float64
-		floor := s.floors[side]
-		wide := max(2*floor, 0.02*s.radius)
+	for i, list := range s.meetings {
+		side, floor := &g.sides[i], s.floors[i]
+		wide := max(2*floor, tolerance*s.radius)
+		var total, mutual, agreed float64
 		for _, c := range list {
 			total += c.Weight
 		}
 		for _, c := range list {
-			w := c.Weight / total
-			match := c.Match(2 * floor)
-			if c.Faces {
-				g.Overlap[side] += w
-				if c.Gap > 5*floor {
-					g.Far[side] += w
-				}
-				if c.Gap > 3*wide {
-					g.WFar[side] += w
-				}
+			w, q := c.Weight/total, c.distance/s.spacing
+			side.match += w * c.Match(2*floor)
+			side.near += w * math.Exp(-2*q*q)
+			side.copies += w * math.Exp(-50*q*q)
+			if !c.Faces {
+				continue
 			}
-			if c.mutual && c.Faces {
-				gaps = append(gaps, c.Gap/floor)
-				g.Mutual[side] += w
-				agreed += w * match
-				g.WAgree[side] += w * c.Match(wide)
-				if c.Gap > 5*floor {
-					g.MFar[side] += w
-				}
-				if c.Gap > 3*wide {
-					g.WMFar[side] += w
-				}
-				g.LogGap[side] += w * math.Log(c.Gap*c.Gap/(floor*floor)+0.1) / 2
+			if side.overlap += w; c.Gap > 5*floor {
+				side.off += w
 			}
-			near := c.distance * c.distance / (s.spacing * s.spacing)
-			g.Match[side] += w * match
-			g.Wide[side] += w * c.Match(wide)
-			g.Near[side] += w * math.Exp(-2*near)
-			g.Copy[side] += w * math.Exp(-50*near)
+			if c.Gap > 3*wide {
+				side.astray += w
+			}
+			if c.mutual {
+				gaps, mutual, agreed = append(gaps, c.Gap/floor), mutual+w, agreed+w*c.Match(wide)
+			}
 		}
-		g.Agreement = min(g.Agreement, agreed/(g.Mutual[side]+1e-300))
-		g.WAgree[side] /= g.Mutual[side] + 1e-300
-		g.LogGap[side] /= g.Mutual[side] + 1e-300
-		g.Score += (g.Match[side] + g.Near[side] + g.Copy[side]) / 2
+		g.Agreement = min(g.Agreement, agreed/(mutual+1e-300))
+		g.Score += (side.match + side.near + side.copies) / 2
 	}
-	if gaps != nil {
+	if g.Excess = math.Inf(1); gaps != nil {
 		g.Excess = 1.48 * shape.Median(gaps)
 	}
-	g.Score = g.Score*math.Pow(1-min(1, g.Far[0], g.Far[1]), 3) - g.Strain/3
+	// Clutter lies off the other set too, but only a wrong fit leaves parts of both there.
+	g.Score = g.Score*math.Pow(1-min(1, g.sides[0].off, g.sides[1].off), 3) - g.Strain/3
 	return g
 }
 
@@ -133,14 +132,37 @@ func strain(stretches []float64) (scale, rms float64) {
 }
 
 // Contained reports whether all of one set lies on the other's surface.
-func (g Figures) Contained() bool { return !g.Pointwise && max(g.Match[0], g.Match[1]) > 0.8 }
+func (g Figures) Contained() bool {
+	return !g.Pointwise && max(g.sides[0].match, g.sides[1].match) > 0.8
+}
+
+// Copies reports whether the sets seem to hold the same points.
+func (g Figures) Copies() bool { return max(g.sides[0].copies, g.sides[1].copies) > 0.3 }
+
+// Stranded returns the share of each set that seems left behind, like a limb that
+// was not followed, or 0. Such parts are alike in size, which clutter is not, and
+// are not just the far sides of parts beyond the other set's edge.
+func (g Figures) Stranded() float64 {
+	x, y := g.sides[0], g.sides[1]
+	share, beyond := min(x.astray, y.astray), 1-(x.overlap+y.overlap)/2
+	if share > max(0.025, max(x.astray, y.astray)/3, beyond/3) {
+		return share
+	}
+	return 0
+}
+
+// Snug reports whether the parts that overlap meet well, and none is left behind.
+func (g Figures) Snug() bool {
+	return g.Stranded() == 0 && (g.Agreement > 0.65 || g.Pointwise && g.Agreement > leastAgreement)
+}
 
 // AtFloor reports whether both sets lie on each other as closely as their noise
-// and sampling allow, so that no other start could do better.
+// and sampling allow, and with so little strain that no other start could do better.
 func (g Figures) AtFloor() bool {
-	agreed := 0.65
-	if g.Pointwise {
-		agreed = 0.9
+	limit := 0.35
+	if g.plane || g.Pointwise { // one curve bends onto another all too easily
+		limit = 0.1
 	}
-	return min(g.Overlap[0], g.Overlap[1]) > 0.95 && g.Agreement > agreed && max(g.WFar[0], g.WFar[1]) < 0.03 && g.Strain < 0.35
+	x, y := g.sides[0], g.sides[1]
+	return g.Snug() && g.Excess < 1.3 && g.Strain < limit && min(x.overlap, y.overlap) > 0.95 && max(x.astray, y.astray) < 0.03
 }

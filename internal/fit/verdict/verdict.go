@@ -21,40 +21,60 @@ const (
 // Findings are all that a verdict rests on.
 type Findings struct {
 	Figures
-	Locked    bool    // the points have found their own copies
-	Ambiguous bool    // another pose fits as well
-	Mirror    bool    // the mirror image, which was not allowed, fits with less bending
-	Handful   bool    // a set has too few points to show a shape, and no landmarks stand in
-	Folded    float64 // the share of the moving points at which the map folds
+	Locked    bool // the points have found their own copies
+	Patches   bool // the map has them
+	Ambiguous bool // another pose fits as well
+	Mirror    bool // the mirror image, which was not allowed, fits with less bending
+	Handful   bool // a set has too few points to show a shape, and no landmarks stand in
 }
 
 // Find returns the findings that one fit gives by itself.
 func Find(p sets.Pair, e Entry) Findings {
 	few := min(p.Fixed.Pool.Rows, p.Moving.Pool.Rows) < contact.Handful
-	return Findings{Figures: e.Figures, Locked: e.Locked, Handful: few && p.Fixed.Landmarks.Rows < p.Dim()}
+	return Findings{Figures: e.Figures, Locked: e.Locked, Patches: e.Patches > 0, Handful: few && p.Fixed.Landmarks.Rows < p.Dim()}
 }
 
 // Untried says what the user might yet change.
 type Untried struct{ Auto, Bending, Patches, Search, Mirror, Landmarks bool }
 
+// The limits of a good fit. Patches can meet nearly any shape, so they must meet
+// it better, and with less strain, than a polynomial.
+const (
+	leastAgreement, leastPatchAgreement = 0.5, 0.75
+	mostStrain, mostPatchStrain         = 0.4, 0.3
+)
+
+// faults grades how the sets meet, and says what is wrong with it.
+func (f Findings) faults() (grade Grade, faults []string) {
+	agreement, strain := leastAgreement, mostStrain
+	if f.Patches {
+		if strain = mostPatchStrain; !f.Pointwise {
+			agreement = leastPatchAgreement
+		}
+	}
+	// A fit is poor if a figure goes half as far again as its limit.
+	for _, c := range []struct {
+		overLimit float64
+		fault     string
+	}{
+		{agreement / f.Agreement, fmt.Sprintf("the sets do not meet closely where they overlap (agreement %.2f)", f.Agreement)},
+		{f.Strain / strain, fmt.Sprintf("the moving set had to be stretched unevenly (strain %.2f)", f.Strain)},
+		{1 + 5*f.Stranded(), fmt.Sprintf("%.0f%% or more of each set lies well off the other, like a part left behind", 100*f.Stranded())},
+	} {
+		if c.overLimit > 1 && !f.Locked {
+			if grade, faults = max(grade, Doubtful), append(faults, c.fault); c.overLimit > 1.5 {
+				grade = Poor
+			}
+		}
+	}
+	return grade, faults
+}
+
 // Verdict grades the findings, and gives the reasons for any grade but Good.
 func (f Findings) Verdict(u Untried) (grade Grade, reasons []string) {
-	var faults []string
-	check := func(doubtful, poor bool, format string, values ...float64) {
-		if !doubtful {
-			return
-		}
-		if grade = max(grade, Doubtful); poor {
-			grade = Poor
-		}
-		faults = append(faults, fmt.Sprintf(format, values[0]))
-	}
-	if !f.Locked {
-		check(f.Agreement < 0.42, f.Agreement < 0.3, "the sets do not meet closely where they overlap (agreement %.2f)", f.Agreement)
-		check(f.Strain > 0.3, f.Strain > 0.45, "the moving set had to be stretched unevenly (strain %.2f)", f.Strain)
-	}
+	grade, faults := f.faults()
 	if f.Mirror && !f.Locked {
-		grade, reasons = max(grade, Doubtful), []string{"the mirror image of the moving set fits better than the set does. Try -mirror"}
+		reasons = []string{"the mirror image of the moving set fits better than the set does. Try -mirror"}
 	} else if faults != nil {
 		reasons = append(reasons, strings.Join(faults, ", and ")+". "+u.advice())
 	}

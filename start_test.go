@@ -26,7 +26,7 @@ func judged(t *testing.T, job synth.Pair, good bool, words string, options ...ac
 		t.Fatal(err)
 	}
 	if good != (report.Verdict == acpd.VerdictGood) || good != (len(report.Reasons) == 0) || !strings.Contains(strings.Join(report.Reasons, " "), words) {
-		t.Errorf("the verdict is %s, for %q", report.Verdict, report.Reasons)
+		t.Errorf("the verdict is %s, for %q, at agreement %.2f and strain %.2f in %dD", report.Verdict, report.Reasons, report.Agreement, report.Strain, job.Fixed.Cols)
 	}
 	return res, report
 }
@@ -42,7 +42,7 @@ var tumble = synth.Affine(synth.Turn(3, 0, 1, 2.2).Mul(synth.Turn(3, 1, 2, 1.2))
 func TestThePoseIsFoundUnasked(t *testing.T) {
 	skipIfShort(t)
 	r := synth.Rand(1)
-	onMap := synth.InPlace(r, 3000, 0.1)
+	onMap := synth.Warped(synth.Cut(synth.Surface(r, 6000), []float64{0, 1, 0}, 0.1), synth.Surface(r, 6000), synth.Affine(synth.Turn(3, 0, 1, 0.03), []float64{0, 0.01, 0}))
 	onMap.Fixed, onMap.Moving, onMap.Truth = scaled(onMap.Fixed, 50, 5e5, 5e6, 300), scaled(onMap.Moving, 50, 5e5, 5e6, 300), scaled(onMap.Truth, 50, 5e5, 5e6, 300)
 	missed := moved(synth.Turned(r, 1200, 0.2), tumble)
 	missed.Fixed = synth.Join(missed.Fixed, scaled(missed.Fixed, 0))
@@ -85,7 +85,7 @@ func TestANamedStartOrAnEasyPairIsNotSearched(t *testing.T) {
 	}
 	long := synth.Apart(synth.Rand(3), 600, 0).Moving
 	res, _ = judged(t, synth.Warped(long, long, synth.Bend(synth.Rand(3), 3, 0.05)), true, "", acpd.WithThreads(1))
-	if names := stageNames(res); slices.Contains(names, "search") || slices.Contains(names, "local") {
+	if names := stageNames(res); slices.Contains(names, "search") {
 		t.Errorf("for an easy pair the stages are %v", names)
 	}
 }

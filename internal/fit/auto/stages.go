@@ -68,13 +68,20 @@ func (r *run) search(ctx context.Context, p sets.Pair, given []start.Start, j *e
 	return o, nil
 }
 
+// unfinished reports whether a global fit can do more for a pair than a stiff one
+// has: bend further, or lock the points to their copies.
+func (r *run) unfinished(stiff verdict.Entry) bool {
+	const loose = 3 // floors
+	return stiff.Copies() || r.Freedom == refit.Free && (stiff.Pointwise || stiff.Strain > start.StiffStrain || stiff.Excess > loose)
+}
+
 // handicap counts for or against a stiff fit. It stands for the belief that the
 // sets differ little but in extent, which only a snug fit bears out.
 func (r *run) handicap(from start.Start, stiff verdict.Entry) int {
 	switch {
 	case !stiff.Snug() && r.MaxDegree > 1:
 		return 20
-	case stiff.Strain > start.StiffStrain || stiff.Pointwise && r.MaxDegree > 1:
+	case r.unfinished(stiff):
 		return 2
 	case from.AsGiven() && stiff.Contained(): // which chance would hardly bring about
 		return -4
@@ -115,8 +122,7 @@ func (r *run) promising(best, given start.Start, fits []verdict.Entry) bool {
 		return best.TurnedFrom(given)
 	}
 	plain, stiff := fits[0], fits[1]
-	strained := r.Freedom == refit.Free && (stiff.Strain > start.StiffStrain || stiff.Excess > 1.5)
-	if plain.Complete || !strained && !stiff.Pointwise && !stiff.Copies() {
+	if plain.Complete || !r.unfinished(stiff) {
 		return false
 	}
 	if best.TurnedFrom(given) {

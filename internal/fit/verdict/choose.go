@@ -47,7 +47,7 @@ func Best(entries []Entry) Entry {
 
 // Rivals reports whether e is another answer than best, and about as good.
 func (e Entry) Rivals(best Entry) bool {
-	if e.places.Rows == 0 || best.places.Rows == 0 || e.Score < best.Score-Margin {
+	if e.places.Rows == 0 || best.places.Rows == 0 || e.Score < best.Score-Margin || !e.Snug() {
 		return false
 	}
 	return math.Sqrt(spatial.Distance2(e.places.Data, best.places.Data)/float64(e.places.Rows)) > elsewhere*best.radius

@@ -46,6 +46,8 @@ const (
 	places  = 64
 	// tolerance, in radii, is a gap that is no fault, however low the floor.
 	tolerance = 0.02
+	// floorExcess is the most that right fits of fresh samples show.
+	floorExcess = 1.3
 )
 
 // A survey is how some points of each set meet the other set.
@@ -164,5 +166,5 @@ func (g Figures) AtFloor() bool {
 		limit = 0.1
 	}
 	x, y := g.sides[0], g.sides[1]
-	return g.Snug() && g.Excess < 1.3 && g.Strain < limit && min(x.overlap, y.overlap) > 0.95 && max(x.astray, y.astray) < 0.03
+	return g.Snug() && g.Excess < floorExcess && g.Strain < limit && min(x.overlap, y.overlap) > 0.95 && max(x.astray, y.astray) < 0.03
 }

@@ -31,26 +31,28 @@ type Findings struct {
 // Find returns the findings that one fit gives by itself.
 func Find(p sets.Pair, e Entry) Findings {
 	few := min(p.Fixed.Pool.Rows, p.Moving.Pool.Rows) < contact.Handful
-	return Findings{Figures: e.Figures, Locked: e.Locked, Patches: e.Patches > 0, Handful: few && p.Fixed.Landmarks.Rows < p.Dim()}
+	return Findings{Figures: e.Figures, Locked: e.Locked && e.Copies(), Patches: e.Patches > 0, Handful: few && p.Fixed.Landmarks.Rows < p.Dim()}
 }
 
 // Untried says what the user might yet change.
 type Untried struct{ Auto, Bending, Patches, Search, Mirror, Landmarks bool }
 
 // The limits of a good fit. Patches can meet nearly any shape, so they must meet
-// it better, and with less strain, than a polynomial.
+// it better. A polynomial does not reach the floor by chance, so one that does
+// may strain more.
 const (
 	leastAgreement, leastPatchAgreement = 0.5, 0.75
-	mostStrain, mostPatchStrain         = 0.4, 0.3
+	mostStrain, mostStrainAtFloor       = 0.3, 0.45
 )
 
 // faults grades how the sets meet, and says what is wrong with it.
 func (f Findings) faults() (grade Grade, faults []string) {
 	agreement, strain := leastAgreement, mostStrain
-	if f.Patches {
-		if strain = mostPatchStrain; !f.Pointwise {
-			agreement = leastPatchAgreement
-		}
+	if f.Patches && !f.Pointwise {
+		agreement = leastPatchAgreement
+	}
+	if !f.Patches && f.Excess < floorExcess {
+		strain = mostStrainAtFloor
 	}
 	// A fit is poor if a figure goes half as far again as its limit.
 	for _, c := range []struct {

@@ -146,7 +146,9 @@ func TestUnrelatedSetsAreNotGood(t *testing.T) {
 		{Fixed: synth.Outline(r, 300).Mul(synth.Cloud(r, 2, 5)), Moving: synth.Cloud(r, 300, 5)},
 	} {
 		judged(t, job, false, "show the same thing")
-		judged(t, job, false, "-model nonrigid", acpd.WithModel(acpd.ModelSimilarity))
+		if job.Fixed.Cols < 5 { // a curve fits inside any solid
+			judged(t, job, false, "-model nonrigid", acpd.WithModel(acpd.ModelSimilarity))
+		}
 	}
 }
 
@@ -157,11 +159,21 @@ func TestMisplacedLandmarksAreSetAside(t *testing.T) {
 		{marked, nil},
 		{[]int{0, 1, 2, 30, 4, 5, 6, 7}, []int{3}},
 		{[]int{0, 5, 2, 3, 4, 1, 6, 7}, []int{1, 5}},
+		{[]int{0, 30, 2}, []int{1}},
 	} {
-		res, report := judged(t, job, true, "", acpd.WithLandmarks(points(synth.Pick(job.Truth, c.picked)), points(synth.Pick(job.Moving, marked))))
+		res, report := judged(t, job, true, "", acpd.WithLandmarks(points(synth.Pick(job.Truth, c.picked)), points(synth.Pick(job.Moving, marked[:len(c.picked)]))))
 		if wantNear(t, res.Points, job.Truth, 0.015); !slices.Equal(report.SuspectLandmarks, c.suspects) {
 			t.Errorf("the suspects are %v, want %v", report.SuspectLandmarks, c.suspects)
 		}
+	}
+}
+
+func TestLandmarksOnLimbsThatHaveMovedAreKept(t *testing.T) {
+	skipIfShort(t)
+	job, marked := moved(synth.Figure(synth.Rand(12), 2000, 1), tumble), []int{0, 1, 2, 3, 4, 5, 6, 7}
+	res, report := judged(t, job, true, "", acpd.WithLandmarks(points(synth.Pick(job.Truth, marked)), points(synth.Pick(job.Moving, marked))))
+	if wantNear(t, res.Points, job.Truth, 0.06); len(report.SuspectLandmarks) > 0 {
+		t.Errorf("rows %v are suspect", report.SuspectLandmarks)
 	}
 }
 

@@ -46,7 +46,7 @@ func Run(ctx context.Context, p sets.Pair, c Config, clock *Clock) (Result, erro
 		stop = em.Iterations
 	}
 	findings := verdict.Find(p, best.Entry)
-	findings.Ambiguous, findings.Mirror = best.ambiguous, best.mirror
+	findings.Ambiguous, findings.Mirror, findings.Missed = best.ambiguous, best.mirror, best.missed
 	return Result{j.State(best.Fit), stop, findings, best.suspects}, nil
 }
 
@@ -59,6 +59,7 @@ type run struct {
 type answer struct {
 	verdict.Entry
 	ambiguous, mirror bool
+	missed            int // landmarks that it was to meet
 	suspects          []int
 }
 

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/acpd-go/acpd/internal/fit/contact"
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/internal/fit/refit"
 	"github.com/acpd-go/acpd/internal/fit/sets"
@@ -18,7 +17,6 @@ const (
 	// ChanceMatch is how well a pose may match that has nothing to do with the right one.
 	ChanceMatch = 0.3
 
-	votedPoses  = 12
 	finalists   = 3
 	trialDegree = 3
 	// Widths, in radii of the smaller set, at which poses are first and last compared.
@@ -28,15 +26,6 @@ const (
 	// what was given: in place, unturned, in the same units, unmirrored.
 	favour = 0.03
 )
-
-var mirror = vec.M{X: vec.V{X: -1}, Y: vec.V{Y: 1}, Z: vec.V{Z: 1}}
-
-func (c Config) hands() []vec.M {
-	if c.Mirror {
-		return []vec.M{vec.Identity(), mirror}
-	}
-	return []vec.M{vec.Identity()}
-}
 
 // An attempt is a pose on its way through the search.
 type attempt struct {
@@ -155,52 +144,6 @@ func (s Start) AsGiven() bool { return s.tried != nil && s.tried.seeded }
 
 func (s *searcher) attempt(l *level, f placement, seeded bool) *attempt {
 	return &attempt{seeded: seeded, settler: settler{level: l, placement: f, stiffness: s.config.Stiffness, landmarks: s.marks}}
-}
-
-// scales returns the sizes at which to try the moving set: in the same units, and
-// as large as the fixed set.
-func (s *searcher) scales() []float64 {
-	if s.config.Freedom == refit.Rigid {
-		return []float64{1}
-	}
-	alike := s.x.radius / s.y.radius
-	switch ratio := math.Abs(math.Log(alike / s.given.scale)); {
-	case ratio < 0.1:
-		return []float64{s.given.scale}
-	case ratio > math.Log(20): // other units, and either set may be only half there
-		return []float64{alike, 0.75 * alike, alike / 0.75}
-	}
-	return []float64{s.given.scale, alike}
-}
-
-// propose returns the poses that a blind search sets out from.
-func (s *searcher) propose(ctx context.Context, hands []vec.M, voting bool) ([]*attempt, error) {
-	scales := s.scales()
-	if !voting { // the sets are taken to be whole
-		scales = []float64{scales[0]}
-		if s.config.scaled() {
-			scales[0] = s.x.radius / s.y.radius
-		}
-	}
-	lists := make([][]*attempt, len(hands)*len(scales))
-	err := parallel.For(ctx, s.config.Threads, len(lists), func(_, i int) {
-		scale, hand := scales[i%len(scales)], hands[i/len(scales)]
-		l, voted := s.level(scale, 48, 300), []placement(nil)
-		if min(len(s.X.Points), len(s.Y.Points)) < contact.Handful {
-			voted = s.triangles(scale, hand)
-		} else if voting {
-			voted = s.vote(scale, hand)
-		}
-		for _, f := range voted {
-			if len(lists[i]) < votedPoses && !slices.ContainsFunc(lists[i], func(a *attempt) bool { return s.same(&a.placement, &f) }) {
-				lists[i] = append(lists[i], s.attempt(l, f, false))
-			}
-		}
-		for _, f := range append(s.alignments(scale, hand), carrying(s.y.center, s.x.center, hand, scale)) {
-			lists[i] = append(lists[i], s.attempt(l, f, false))
-		}
-	})
-	return slices.Concat(lists...), err
 }
 
 func (s *searcher) same(f, g *placement) bool {

@@ -44,8 +44,8 @@ func (s Start) TurnedFrom(other Start) bool {
 	return spatial.Distance2(s.Rotation.Data, other.Rotation.Data) > 4*(1-math.Cos(leastTurn))
 }
 
-// Overrules counts what s sets aside of the pose as given: its turn, and its hand.
-func (s Start) Overrules(given Start) int {
+// Departures counts what s sets aside of the pose as given: its turn, and its hand.
+func (s Start) Departures(given Start) int {
 	switch {
 	case s.Mirrors() != given.Mirrors():
 		return 2

@@ -8,9 +8,8 @@ import (
 )
 
 const (
-	// Margin is the least difference of scores that is more than chance. A fit
-	// pays it for each thing given that it overrules: the pose, or a landmark.
-	Margin = 0.05
+	// margin is the least difference of scores that is more than chance.
+	margin = 0.05
 	// elsewhere is the RMS distance, in radii, beyond which two fits are different answers.
 	elsewhere = 0.25
 )
@@ -19,20 +18,39 @@ const (
 type Entry struct {
 	em.Fit
 	Figures
-	// Overruled counts the things given that it sets aside, less those that it bears out.
-	Overruled int
+	// Departures counts what it sets aside of the pose as given. Each costs a margin
+	// against a fit that gives another answer, or two if it is merely less bad.
+	Departures int
+	// Handicap, in margins, is what else speaks against it, or for it if negative.
+	Handicap int
 }
 
-func (e Entry) merit() float64 {
-	merit := e.Score - Margin*float64(e.Overruled)
-	if e.Locked { // the score cannot tell an exact fit from a close one
-		merit += Margin / 2
+func (e Entry) merit(apart bool) float64 {
+	cost := float64(e.Handicap)
+	if apart {
+		if cost += float64(e.Departures); !e.Snug() {
+			cost += float64(e.Departures)
+		}
 	}
-	return merit
+	if e.Locked { // the score cannot tell an exact fit from a close one
+		cost -= 0.5
+	}
+	return e.Score - margin*cost
+}
+
+// apart reports whether two fits are different answers.
+func (e Entry) apart(other Entry) bool {
+	if e.places.Rows == 0 || other.places.Rows == 0 {
+		return true
+	}
+	return math.Sqrt(spatial.Distance2(e.places.Data, other.places.Data)/float64(e.places.Rows)) > elsewhere*other.radius
 }
 
 // Beats reports whether e is to be preferred to another fit of the same sets.
-func (e Entry) Beats(other Entry) bool { return e.merit() > other.merit() }
+func (e Entry) Beats(other Entry) bool {
+	apart := e.apart(other)
+	return e.merit(apart) > other.merit(apart)
+}
 
 // Best returns the first of the entries that none beats.
 func Best(entries []Entry) Entry {
@@ -47,8 +65,5 @@ func Best(entries []Entry) Entry {
 
 // Rivals reports whether e is another answer than best, and about as good.
 func (e Entry) Rivals(best Entry) bool {
-	if e.places.Rows == 0 || best.places.Rows == 0 || e.Score < best.Score-Margin || !e.Snug() {
-		return false
-	}
-	return math.Sqrt(spatial.Distance2(e.places.Data, best.places.Data)/float64(e.places.Rows)) > elsewhere*best.radius
+	return e.Score > best.Score-margin && e.Snug() && e.apart(best)
 }

@@ -25,13 +25,26 @@ type Findings struct {
 	Patches   bool // the map has them
 	Ambiguous bool // another pose fits as well
 	Mirror    bool // the mirror image, which was not allowed, fits with less bending
+	Missed    int  // landmarks that were not set aside, and that the map leaves far off
 	Handful   bool // a set has too few points to show a shape, and no landmarks stand in
 }
 
 // Find returns the findings that one fit gives by itself.
 func Find(p sets.Pair, e Entry) Findings {
 	few := min(p.Fixed.Pool.Rows, p.Moving.Pool.Rows) < contact.Handful
-	return Findings{Figures: e.Figures, Locked: e.Locked && e.Copies(), Patches: e.Patches > 0, Handful: few && p.Fixed.Landmarks.Rows < p.Dim()}
+	f := e.findings()
+	f.Handful = few && p.Fixed.Landmarks.Rows < p.Dim()
+	return f
+}
+
+func (e Entry) findings() Findings {
+	return Findings{Figures: e.Figures, Locked: e.Locked && e.Copies(), Patches: e.Patches > 0}
+}
+
+// Sound reports whether nothing is wrong with how a fit makes the sets meet.
+func (e Entry) Sound() bool {
+	grade, _ := e.findings().faults()
+	return grade == Good
 }
 
 // Untried says what the user might yet change.
@@ -79,6 +92,9 @@ func (f Findings) Verdict(u Untried) (grade Grade, reasons []string) {
 		reasons = []string{"the mirror image of the moving set fits better than the set does. Try -mirror"}
 	} else if faults != nil {
 		reasons = append(reasons, strings.Join(faults, ", and ")+". "+u.advice())
+	}
+	if f.Missed > 0 {
+		reasons = append(reasons, fmt.Sprintf("the map leaves %d of the landmarks far from their partners. Check that both lists name the same places in the same order", f.Missed))
 	}
 	const pin = "Landmarks (-fixed-landmarks and -moving-landmarks) would settle it"
 	switch {

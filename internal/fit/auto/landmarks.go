@@ -24,19 +24,20 @@ func (r *run) register(ctx context.Context, p sets.Pair, j *em.Journal) (best an
 			best = a
 		}
 		if j.Lead(best.Fit); a.plainlyRight() && len(a.suspects) == len(aside) {
-			return best, nil
+			break
 		}
 	}
 	all := make([]int, p.Fixed.Landmarks.Rows)
 	for row := range all {
 		all[row] = row
 	}
-	if len(all) < 3 || !r.Search || best.Sound() {
+	// A few landmarks cannot show which of them is wrong, but the shapes may.
+	const few = 5
+	if len(all) < 3 || !r.Search || best.Sound() && (len(all) > few || best.Strain < start.StiffStrain) {
 		return best, nil
 	}
-	// Too few landmarks cannot show which of them is wrong, but the shapes may.
 	a, err := r.without(ctx, p, all, j)
-	if a.plainlyRight() && !a.ambiguous && len(a.suspects) <= min(mostSuspects, len(all)/2) {
+	if n := len(a.suspects); n > 0 && n <= min(mostSuspects, len(all)/2) && a.plainlyRight() && !a.ambiguous && a.Score > best.Score {
 		return a, err
 	}
 	return best, err

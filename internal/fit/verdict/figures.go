@@ -35,8 +35,7 @@ type Figures struct {
 type side struct {
 	overlap float64 // lie over the other set, and not beyond its edge
 	match   float64 // lie on it, to within the floor
-	near    float64 // have a point of it nearer than sampling would put one
-	copies  float64 // have one much nearer
+	copies  float64 // have a point of it much nearer than sampling would put one
 	off     float64 // lie over it, but by far more than the floor
 	astray  float64 // and by far more than any fit should leave
 }
@@ -96,7 +95,6 @@ func (s survey) sum() Figures {
 		for _, c := range list {
 			w, q := c.Weight/total, c.distance/s.spacing
 			side.match += w * c.Match(2*floor)
-			side.near += w * math.Exp(-2*q*q)
 			side.copies += w * math.Exp(-50*q*q)
 			if !c.Faces {
 				continue
@@ -112,7 +110,7 @@ func (s survey) sum() Figures {
 			}
 		}
 		g.Agreement = min(g.Agreement, agreed/(mutual+1e-300))
-		g.Score += (side.match + side.near + side.copies) / 2
+		g.Score += (side.match + side.copies) / 2
 	}
 	if g.Excess = math.Inf(1); gaps != nil {
 		g.Excess = 1.48 * shape.Median(gaps)

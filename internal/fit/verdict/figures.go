@@ -51,6 +51,7 @@ const (
 
 // A survey is how some points of each set meet the other set.
 type survey struct {
+	lopsided         bool         // one surface is so much the sparser that it cannot show the other's detail
 	meetings         [2][]meeting // of the fixed and of the moving points
 	stretches        []float64    // factors by which short lengths have grown
 	floors           [2]float64   // the gap that a perfect fit would leave each side
@@ -82,9 +83,10 @@ func Measure(p sets.Pair, f em.Fit) Figures {
 }
 
 func (s survey) sum() Figures {
-	g := Figures{Agreement: 1, Pointwise: s.pointwise, plane: s.plane, radius: s.radius, places: s.places}
+	g := Figures{Pointwise: s.pointwise, plane: s.plane, radius: s.radius, places: s.places}
 	_, g.Strain = strain(s.stretches)
 	var gaps []float64
+	var agreements [2]float64
 	for i, list := range s.meetings {
 		side, floor := &g.sides[i], s.floors[i]
 		wide := max(2*floor, tolerance*s.radius)
@@ -109,8 +111,11 @@ func (s survey) sum() Figures {
 				gaps, mutual, agreed = append(gaps, c.Gap/floor), mutual+w, agreed+w*c.Match(wide)
 			}
 		}
-		g.Agreement = min(g.Agreement, agreed/(mutual+1e-300))
+		agreements[i] = agreed / (mutual + 1e-300)
 		g.Score += (side.match + side.copies) / 2
+	}
+	if g.Agreement = min(agreements[0], agreements[1]); s.lopsided {
+		g.Agreement = (agreements[0] + agreements[1]) / 2
 	}
 	if g.Excess = math.Inf(1); gaps != nil {
 		g.Excess = 1.48 * shape.Median(gaps)

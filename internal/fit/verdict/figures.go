@@ -47,6 +47,8 @@ const (
 	tolerance = 0.02
 	// floorExcess is the most that right fits of fresh samples show.
 	floorExcess = 1.3
+	// slightStrain is too little to turn one shape into another.
+	slightStrain = 0.1
 )
 
 // A survey is how some points of each set meet the other set.
@@ -166,7 +168,7 @@ func (g Figures) Snug() bool {
 func (g Figures) AtFloor() bool {
 	limit := 0.35
 	if g.plane || g.Pointwise { // one curve bends onto another all too easily
-		limit = 0.1
+		limit = slightStrain
 	}
 	x, y := g.sides[0], g.sides[1]
 	return g.Snug() && g.Excess < floorExcess && g.Strain < limit && min(x.overlap, y.overlap) > 0.95 && max(x.astray, y.astray) < 0.03

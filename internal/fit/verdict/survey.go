@@ -43,7 +43,7 @@ func surveyShapes(p sets.Pair, f em.Fit) (v survey, err error) {
 	if s.Pointwise {
 		v.floors = [2]float64{spacingY / 2, spacingX / 2}
 	}
-	v.plane, v.lopsided = s.X.Dim == 2, !s.Pointwise && max(spacingX, spacingY) > 2*v.spacing
+	v.plane, v.lopsided = s.X.Dim == 2, !s.Pointwise && max(spacingX, spacingY) > 1.5*v.spacing
 	v.radius = min(contact.Radius(s.X.Points[:nx]), contact.Radius(moved[:ny]))
 	v.places = vec.Matrix(moved[:min(places, ny)], s.Y.Dim)
 

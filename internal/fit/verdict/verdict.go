@@ -50,19 +50,23 @@ func (e Entry) Sound() bool {
 // Untried says what the user might yet change.
 type Untried struct{ Auto, Bending, Patches, Search, Mirror, Landmarks bool }
 
-// The limits of a good fit. Patches can meet nearly any shape, so they must meet
-// it better. A polynomial does not reach the floor by chance, so one that does
+// The limits of a good fit. Patches can meet nearly any shape, as can a bent curve,
+// so they must meet it better. A polynomial does not reach the floor by chance, so one that does
 // may strain more.
 const (
-	leastAgreement, leastPatchAgreement = 0.5, 0.75
-	mostStrain, mostStrainAtFloor       = 0.3, 0.45
+	leastAgreement, leastPliantAgreement = 0.5, 0.75
+	mostStrain, mostStrainAtFloor        = 0.3, 0.45
+	mostPatchExcess                      = 3
 )
 
 // faults grades how the sets meet, and says what is wrong with it.
 func (f Findings) faults() (grade Grade, faults []string) {
-	agreement, strain := leastAgreement, mostStrain
-	if f.Patches && !f.Pointwise {
-		agreement = leastPatchAgreement
+	agreement, strain, excess := leastAgreement, mostStrain, 0.0
+	if f.Patches && !f.Pointwise && f.Agreement < 0.9 { // or else the gaps are too small to matter
+		excess = min(f.Excess, 1e3)
+	}
+	if f.Patches && !f.Pointwise || f.plane && f.Strain > slightStrain {
+		agreement = leastPliantAgreement
 	}
 	if !f.Patches && f.Excess < floorExcess {
 		strain = mostStrainAtFloor
@@ -73,6 +77,7 @@ func (f Findings) faults() (grade Grade, faults []string) {
 		fault     string
 	}{
 		{agreement / f.Agreement, fmt.Sprintf("the sets do not meet closely where they overlap (agreement %.2f)", f.Agreement)},
+		{excess / mostPatchExcess, fmt.Sprintf("the patches leave gaps %.0f times what noise and sampling explain", excess)},
 		{f.Strain / strain, fmt.Sprintf("the moving set had to be stretched unevenly (strain %.2f)", f.Strain)},
 		{1 + 5*f.Stranded(), fmt.Sprintf("%.0f%% or more of each set lies well off the other, like a part left behind", 100*f.Stranded())},
 	} {

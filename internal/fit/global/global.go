@@ -61,7 +61,7 @@ func (r *run) register(ctx context.Context, from start.Start) (candidate, error)
 	if c, done, err := r.alreadyDone(ctx, s); done || err != nil {
 		return c, err
 	}
-	found, err := r.explore(ctx, r.newCandidate(s), r.routes())
+	found, err := r.explore(ctx, s)
 	if err != nil {
 		return candidate{}, err
 	}
@@ -95,19 +95,18 @@ func (r *run) choose(ctx context.Context, found []candidate) (candidate, error) 
 	if !mass.locked {
 		found = slices.Delete(found, i, i+1)
 	}
-	best, allowance := slices.MinFunc(found, byScore), blurCost
-	if r.journal.Lead(r.fit(best)); best.excess < atFloor {
-		allowance /= 8 // there is little to gain, so it must be about as close already
-	}
-	if best.locked || best.noisy() || mass.excess > best.excess+allowance {
+	best := slices.MinFunc(found, byScore)
+	if r.journal.Lead(r.fit(best)); best.locked || best.noisy() || mass.excess > best.excess+blurCost {
 		return best, nil
 	}
-	transport := func(r *run, ctx context.Context, c candidate) (candidate, error) { return r.transport(ctx, c, medium) }
-	more, err := r.explore(ctx, mass, []route{transport, (*run).slideOn})
-	if err != nil || more[0].complete {
-		return more[0], err
+	mass, err := r.transport(ctx, mass, medium)
+	if err == nil {
+		mass, err = r.review(ctx, mass, r.level(medium).whole())
 	}
-	return slices.MinFunc(append(more, best), byScore), nil
+	if mass.complete || mass.score < best.score {
+		return mass, err
+	}
+	return best, err
 }
 
 // alreadyDone reports whether the start is the answer: because a set is a single

@@ -18,7 +18,7 @@ type hypothesis struct {
 
 var (
 	// No moving point is favoured, so those with no partner are left alone.
-	partialFixed = hypothesis{outliers: 1e-3, passes: 1, memory: 0.9, floor: 0.4, priors: priors{1, 0.1, 0}, sliding: priors{0.01, 0.01, 0.8}, steps: 5}
+	partialFixed = hypothesis{outliers: 1e-3, passes: 1, memory: 0.9, floor: 0.4, priors: priors{1, 0.1, 0}, sliding: priors{0.01, 0.01, 0.35}, steps: 5}
 	// Fixed points may go without a partner. It bends early and easily, and so
 	// comes to rest elsewhere than the first does.
 	partialMoving = hypothesis{outliers: 0.1, passes: 1, memory: 0.9, boost: 1, unblur: true, floor: 0.6, degree: 2, priors: priors{0.2, 0.02, 0}, sliding: priors{0.01, 0.003, 0.03}, steps: 5}

@@ -21,7 +21,7 @@ const (
 	// With more than this over it, a fit has no points near their copies.
 	lockable = 0.5
 	// blurCost is the most that coarse cells add to the distance of the mass route.
-	blurCost = 0.4
+	blurCost = 0.65
 	// Above the floor, a degree must take this much off the distance.
 	clearGain = 0.05
 	// With a correlation of densities over this, the sets were sampled alike.
@@ -34,7 +34,7 @@ const (
 	manyChoosers = 4000 // and to any degree
 )
 
-// A route takes a candidate to where it can be compared with others.
+// A route takes a new candidate to where it can be compared with others.
 type route func(r *run, ctx context.Context, c candidate) (candidate, error)
 
 // routes lists those that suit the sets. An earlier one that ends complete is believed.
@@ -57,18 +57,18 @@ func (r *run) routes() []route {
 
 // explore follows the routes side by side, and returns the candidates, or the
 // first complete one alone.
-func (r *run) explore(ctx context.Context, from candidate, routes []route) ([]candidate, error) {
+func (r *run) explore(ctx context.Context, s origin) ([]candidate, error) {
+	routes := r.routes()
 	found := make([]candidate, len(routes))
 	tasks := make([]em.Task, len(found))
 	for i := range tasks {
 		tasks[i] = func(ctx context.Context, j *em.Journal) (bool, error) {
-			r, c := r.beside(j), from
-			c.of, c.iteration = new(em.Candidate), 0
-			c, err := routes[i](r, ctx, c)
+			r := r.beside(j)
+			c, err := routes[i](r, ctx, r.newCandidate(s))
 			if err == nil {
 				c, err = r.review(ctx, c, r.level(medium).whole()) // a lock is then cheap
 			}
-			if found[i] = c; i == 0 && from.iteration == 0 && err == nil {
+			if found[i] = c; i == 0 && err == nil {
 				j.Lead(r.fit(c))
 			}
 			return c.complete, err
@@ -132,12 +132,6 @@ func (r *run) followMass(ctx context.Context, c candidate) (candidate, error) {
 		return c, err
 	}
 	return r.transport(ctx, c, coarse)
-}
-
-// slideOn takes a candidate of the mass route over to the shape route.
-func (r *run) slideOn(ctx context.Context, c candidate) (candidate, error) {
-	c.transport = nil
-	return r.slide(ctx, c, medium, 2*fewChoosers, partialFixed.sliding, ascent{top: coarseDegree})
 }
 
 // transport goes on with the mass route at another size.

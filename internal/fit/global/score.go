@@ -12,9 +12,8 @@ import (
 const (
 	// Distances under this many spacings score alike, or a few exact matches would decide.
 	negligibleGap = 0.03
-	// A score adds these multiples of the log RMS distance, which a limb left behind
-	// raises, and of log(strain + usualStrain).
-	farCost, strainCost, usualStrain = 0.15, 0.8, 0.1
+	// A score adds strainCost · log(strain + usualStrain).
+	strainCost, usualStrain = 0.8, 0.1
 
 	judges  = 600 // of each set's cells choose partners for a score
 	samples = 300 // cells at which a set's own neighbours are looked at
@@ -88,13 +87,8 @@ func (r *run) rate(ctx context.Context, c candidate) (candidate, error) {
 	if err := g.update(ctx, c.f, true); err != nil {
 		return c, err
 	}
-	var squares float64
-	for i := range g.pairs {
-		squares += g.pairs[i].share * g.pairs[i].distance2 / 2
-	}
 	c.excess = g.distance() - l.floor()
-	c.score = c.excess + g.unlikeness() + termShare(c.f, l.smaller())/2 +
-		farCost*math.Log(squares+1e-30)/2 + strainCost*math.Log(g.strain()+usualStrain)
+	c.score = c.excess + g.unlikeness() + termShare(c.f, l.smaller())/2 + strainCost*math.Log(g.strain()+usualStrain)
 	return c, nil
 }
 

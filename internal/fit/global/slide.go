@@ -11,9 +11,10 @@ import (
 )
 
 const (
-	slideTermCost = 2 // sliding makes it easy to fit the sampling, so terms cost more
-	tails         = 4 // the degrees of freedom of Student's t
-	cutoff        = 3 // pairs more standard deviations apart are ignored
+	slideTermCost = 2    // sliding makes it easy to fit the sampling, so terms cost more
+	twistCells    = 2000 // with so many, twist has the weight that it is given
+	tails         = 4    // the degrees of freedom of Student's t
+	cutoff        = 3    // pairs more standard deviations apart are ignored
 )
 
 const (
@@ -48,6 +49,9 @@ func (r *run) slide(ctx context.Context, c candidate, size size, choosers int, p
 	c.slid = true
 	g, count := newPairing(l, choosers), l.y.Points.Rows
 	rows := min(count, len(g.pairs))
+	// Coarse patches cut the corners of the surface, and a supple map would follow them.
+	coarseness := twistCells / float64(max(count, l.x.Points.Rows))
+	p.twist *= max(0.5, min(3, coarseness*coarseness))
 	s := &slider{
 		run: r, pairing: g, priors: p, noise: c.residual * c.residual / float64(d) / 4, slots: make([]int, count),
 		pull: refit.Pull{Points: linalg.NewMatrix(rows, d), Stiffness: linalg.NewMatrix(rows, d*(d+1)/2), Force: linalg.NewMatrix(rows, d)},

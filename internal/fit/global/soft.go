@@ -11,8 +11,7 @@ import (
 const (
 	leastCooling  = 0.02 // a degree is done when an iteration takes less off σ²
 	softSteps     = 12   // or after this many, and three times as many up to poseDegree
-	blurred       = 2    // a σ over this many cell spacings hides the detail
-	forcedCooling = 0.9  // while the detail is hidden, σ² shrinks by at least this factor in an iteration
+	forcedCooling = 0.9  // until the last cells, σ² shrinks by at least this factor in an iteration
 	sharpen       = 0.6  // a σ under this many cell spacings calls for finer cells
 )
 
@@ -124,9 +123,8 @@ func (m *mixer) cool(last, next float64) float64 {
 	if math.IsNaN(next) { // nothing is near anything, so look further
 		next = 4 * last
 	}
-	// While cells or a wide σ hide the detail, EM may come to rest on what is only a blur.
-	// A hypothesis with no floor measures noise with σ, so it is left to rest.
-	if m.floor > 0 && (m.size < m.last || !m.l.x.whole || math.Sqrt(last) > blurred*m.l.spacing) {
+	// On cells that hide the detail, EM may come to rest on what is only a blur.
+	if m.size < m.last {
 		next = min(next, forcedCooling*last)
 	}
 	return max(next, m.cooling*last, m.variance(m.floor))

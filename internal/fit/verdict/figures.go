@@ -33,11 +33,13 @@ type Figures struct {
 
 // A side gives shares of one set's points.
 type side struct {
-	overlap float64 // lie over the other set, and not beyond its edge
-	match   float64 // lie on it, to within the floor
-	copies  float64 // have a point of it much nearer than sampling would put one
-	off     float64 // lie over it, but by far more than the floor
-	astray  float64 // and by far more than any fit should leave
+	agreement float64 // of those that are mutual, meet it
+	overlap   float64 // lie over the other set, and not beyond its edge
+	onward    float64 // carry its surface on, a little beyond its edge
+	match     float64 // lie on it, to within the floor
+	copies    float64 // have a point of it much nearer than sampling would put one
+	off       float64 // lie over it, but by far more than the floor
+	astray    float64 // and by far more than any fit should leave
 }
 
 const (
@@ -64,10 +66,16 @@ type survey struct {
 
 type meeting struct {
 	contact.Contact
-	distance float64
+	distance, reach float64
 	// mutual says that the nearest point of the other set has nothing much nearer
 	// in this one. The back of an object is not mutual with a scan of its front.
 	mutual bool
+}
+
+// onward reports whether the point lies a few samples further along the surface
+// on which the other set ends.
+func (c meeting) onward() bool {
+	return c.Alike > 0.9 && c.Gap < c.distance/4 && c.distance > 2*c.reach && c.distance < 6*c.reach
 }
 
 // Measure returns the figures of a fit. It takes a few milliseconds, whatever the
@@ -88,7 +96,6 @@ func (s survey) sum() Figures {
 	g := Figures{Pointwise: s.pointwise, plane: s.plane, radius: s.radius, places: s.places}
 	_, g.Strain = strain(s.stretches)
 	var gaps []float64
-	var agreements [2]float64
 	for i, list := range s.meetings {
 		side, floor := &g.sides[i], s.floors[i]
 		wide := max(2*floor, tolerance*s.radius)
@@ -101,6 +108,9 @@ func (s survey) sum() Figures {
 			side.match += w * c.Match(2*floor)
 			side.copies += w * math.Exp(-50*q*q)
 			if !c.Faces {
+				if c.onward() {
+					side.onward += w
+				}
 				continue
 			}
 			if side.overlap += w; c.Gap > 5*floor {
@@ -113,18 +123,31 @@ func (s survey) sum() Figures {
 				gaps, mutual, agreed = append(gaps, c.Gap/floor), mutual+w, agreed+w*c.Match(wide)
 			}
 		}
-		agreements[i] = agreed / (mutual + 1e-300)
+		side.agreement = agreed / (mutual + 1e-300)
 		g.Score += (side.match + side.copies) / 2
 	}
-	if g.Agreement = min(agreements[0], agreements[1]); s.lopsided {
-		g.Agreement = (agreements[0] + agreements[1]) / 2
-	}
+	g.Agreement = s.agreement(g.sides)
 	if g.Excess = math.Inf(1); gaps != nil {
 		g.Excess = 1.48 * shape.Median(gaps)
 	}
 	// Clutter lies off the other set too, but only a wrong fit leaves parts of both there.
 	g.Score = g.Score*math.Pow(1-min(1, g.sides[0].off, g.sides[1].off), 3) - g.Strain/3
 	return g
+}
+
+// agreement is the worse side's, if both can speak for themselves.
+func (s survey) agreement(sides [2]side) float64 {
+	inner, outer := sides[0], sides[1]
+	if inner.overlap < outer.overlap {
+		inner, outer = outer, inner
+	}
+	switch {
+	case !s.pointwise && inner.overlap > 0.95 && outer.overlap < 0.5: // most of what meets a patch is its surroundings
+		return inner.agreement
+	case s.lopsided:
+		return (inner.agreement + outer.agreement) / 2
+	}
+	return min(inner.agreement, outer.agreement)
 }
 
 // strain returns the geometric mean of some stretches, and their logarithms' RMS
@@ -136,40 +159,4 @@ func strain(stretches []float64) (scale, rms float64) {
 		mean, square = mean+v/float64(len(stretches)), square+v*v/float64(len(stretches))
 	}
 	return math.Exp(mean), math.Sqrt(max(0, square-mean*mean))
-}
-
-// Contained reports whether all of one set lies on the other's surface.
-func (g Figures) Contained() bool {
-	return !g.Pointwise && max(g.sides[0].match, g.sides[1].match) > 0.8
-}
-
-// Copies reports whether the sets seem to hold the same points.
-func (g Figures) Copies() bool { return max(g.sides[0].copies, g.sides[1].copies) > 0.3 }
-
-// Stranded returns the share of each set that seems left behind, like a limb that
-// was not followed, or 0. Such parts are alike in size, which clutter is not, and
-// are not just the far sides of parts beyond the other set's edge.
-func (g Figures) Stranded() float64 {
-	x, y := g.sides[0], g.sides[1]
-	share, beyond := min(x.astray, y.astray), 1-(x.overlap+y.overlap)/2
-	if share > max(0.025, max(x.astray, y.astray)/3, beyond/3) {
-		return share
-	}
-	return 0
-}
-
-// Snug reports whether the parts that overlap meet well, and none is left behind.
-func (g Figures) Snug() bool {
-	return g.Stranded() == 0 && (g.Agreement > 0.65 || g.Pointwise && g.Agreement > leastAgreement)
-}
-
-// AtFloor reports whether both sets lie on each other as closely as their noise
-// and sampling allow, and with so little strain that no other start could do better.
-func (g Figures) AtFloor() bool {
-	limit := 0.35
-	if g.plane || g.Pointwise { // one curve bends onto another all too easily
-		limit = slightStrain
-	}
-	x, y := g.sides[0], g.sides[1]
-	return g.Snug() && g.Excess < floorExcess && g.Strain < limit && min(x.overlap, y.overlap) > 0.95 && max(x.astray, y.astray) < 0.03
 }

@@ -73,6 +73,17 @@ func TestStrainIsTheSpreadOfLogStretchesWhateverTheScale(t *testing.T) {
 	}
 }
 
+func TestLimbsThatWereCutOffAreNotLeftBehind(t *testing.T) {
+	for seed := range uint64(4) {
+		r := synth.Rand(seed)
+		job, along := synth.Figure(r, 3000, 0), synth.Cloud(r, 1, 3).Data
+		fixed, moving := synth.Cut(job.Fixed, along, 0.75), synth.Cut(job.Moving, []float64{-along[0], -along[1], -along[2]}, 0.75)
+		if grade, reasons := findings(t, fixed, moving, shift(0)).Verdict(Untried{}); grade != Good {
+			t.Errorf("seed %d: %q", seed, reasons)
+		}
+	}
+}
+
 func TestALimbLeftBehindIsNotGood(t *testing.T) {
 	job := synth.BentLimb(synth.Rand(4), 2000, 1.2)
 	if grade, _ := findings(t, job.Fixed, job.Moving, shift(0)).Verdict(Untried{}); grade == Good {

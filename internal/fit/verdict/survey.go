@@ -56,8 +56,8 @@ func surveyShapes(p sets.Pair, f em.Fit) (v survey, err error) {
 			_, gap2 = index.Nearest(s.X.Points[partner], m.Row)
 		}
 		c := meeting{Contact: s.Touch(fixed, m, side == 0, 0)}
-		c.distance = c.Offset.Length()
-		c.mutual = c.distance < math.Sqrt(gap2)+max(s.X.Reach[fixed], scale*s.Y.Reach[m.Row])
+		c.distance, c.reach = c.Offset.Length(), max(s.X.Reach[fixed], scale*s.Y.Reach[m.Row])
+		c.mutual = c.distance < math.Sqrt(gap2)+c.reach
 		v.meetings[side] = append(v.meetings[side], c)
 	}
 	return v, nil
@@ -124,7 +124,7 @@ func surveyPoints(p sets.Pair, f em.Fit) (v survey, err error) {
 			near := other.Nearest(asked.Row(i))
 			distance, back := math.Sqrt(near.Distance2), math.Sqrt(own.Nearest(other.Points.Row(near.Index)).Distance2)
 			c := contact.Contact{Gap: distance, Faces: distance < reach, Alike: 1, Weight: 1}
-			v.meetings[side] = append(v.meetings[side], meeting{c, distance, distance < back+reach/2})
+			v.meetings[side] = append(v.meetings[side], meeting{c, distance, reach / 2, distance < back+reach/2})
 		}
 	}
 	var buffer [2]spatial.Neighbour

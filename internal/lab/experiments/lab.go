@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"time"
 )
 
 // A row holds a method's run on each pair of a group, or none if it is too slow.
@@ -50,7 +49,7 @@ func repeat(ctx context.Context, g group, m method, plotted bool) ([]run, error)
 	for i := range runs {
 		var err error
 		// A guarded curve would lie on the unguarded one.
-		if runs[i], err = measure(ctx, m, g.pairs[i], plotted && i == 0 && !m.guard, time.Now); err != nil {
+		if runs[i], err = measure(ctx, m, g.pairs[i], plotted && i == 0 && !m.guard, clock); err != nil {
 			return nil, err
 		}
 	}

@@ -1,0 +1,7 @@
+//go:build !unix
+
+package main
+
+import "time"
+
+func clock() time.Time { return time.Now() }

@@ -1,0 +1,108 @@
+package main
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/acpd-go/acpd/internal/lab/synth"
+	"github.com/acpd-go/acpd/linalg"
+)
+
+// A family is cases of one kind. Each is made ready only when its turn comes.
+type family struct {
+	name  string
+	cases []func(lab) (job, error)
+}
+
+// A draw makes a pair of about n points, from easy at hard = 0 to hard at 1.
+type draw func(r *rand.Rand, n int, hard float64) synth.Pair
+
+func generatedFamilies(cases, points int) []family {
+	of := func(name string, pair draw, flags ...string) family {
+		f := family{name: name}
+		for i := range cases {
+			f.cases = append(f.cases, func(l lab) (job, error) {
+				r := synth.Rand(uint64(i) + 1)
+				p := pair(r, points, float64(i)/float64(max(1, cases-1)))
+				if p.FixedTriangles == nil {
+					p.Fixed = synth.Shuffled(r, p.Fixed)
+				}
+				return l.save(p, flags...)
+			})
+		}
+		return f
+	}
+	return []family{
+		of("Same points", samePoints),
+		of("Noise", noisy),
+		of("Clutter", cluttered),
+		of("Resampled", resampled),
+		of("2D outline", outline),
+		of("Bent limb", bentLimb),
+		of("Jointed figure", between(0.4, 1, synth.Figure)),
+		of("Dent", between(0.03, 0.06, synth.Dent)),
+		of("Parting objects", between(0.1, 0.3, synth.Apart)),
+		of("Part, in place", between(0.6, 0.2, synth.InPlace)),
+		of("Partial overlap", between(0.85, 0.65, synth.Overlap)),
+		of("Turned", turned),
+		of("Mirrored", func(r *rand.Rand, n int, _ float64) synth.Pair { return synth.Mirrored(r, n) }, "-mirror"),
+		of("Unrelated", unrelated),
+	}
+}
+
+func between(easy, hardest float64, pair draw) draw {
+	return func(r *rand.Rand, n int, hard float64) synth.Pair { return pair(r, n, easy+hard*(hardest-easy)) }
+}
+
+var (
+	bentLimb = between(math.Pi/4, 3*math.Pi/4, synth.BentLimbMesh)
+	turned   = between(math.Pi/2, math.Pi, synth.Turned)
+)
+
+func samePoints(r *rand.Rand, n int, _ float64) synth.Pair {
+	shape := synth.Surface(r, n)
+	return synth.Warped(shape, shape, synth.BumpBlend(r, shape))
+}
+
+// noisy scatters the fixed points by 1% to 3% of their radius along each axis.
+func noisy(r *rand.Rand, n int, hard float64) synth.Pair {
+	p := samePoints(r, n, hard)
+	sigma := (0.01 + 0.02*hard) * synth.Radius(p.Truth)
+	for i := range p.Fixed.Data {
+		p.Fixed.Data[i] += sigma * r.NormFloat64()
+	}
+	return p
+}
+
+// cluttered adds from a tenth to half as many points again, each coordinate of
+// which is some other point's.
+func cluttered(r *rand.Rand, n int, hard float64) synth.Pair {
+	p := samePoints(r, n, hard)
+	clutter := linalg.NewMatrix(int((0.1+0.4*hard)*float64(n)), 3)
+	for i := range clutter.Data {
+		clutter.Data[i] = p.Truth.At(r.IntN(n), i%3)
+	}
+	p.Fixed = synth.Join(p.Fixed, clutter)
+	return p
+}
+
+func resampled(r *rand.Rand, n int, _ float64) synth.Pair {
+	shape := synth.Surface(r, n)
+	return synth.Warped(shape, synth.Surface(r, n), synth.BumpBlend(r, shape))
+}
+
+func outline(r *rand.Rand, n int, _ float64) synth.Pair {
+	n = min(n, 300)
+	return synth.Warped(synth.Outline(r, n), synth.Outline(r, n), synth.Analytic(r, 2, 4, 0.4))
+}
+
+func unrelated(r *rand.Rand, n int, hard float64) synth.Pair {
+	return synth.Pair{Fixed: synth.Figure(r, n, hard).Fixed, Moving: synth.Surface(r, n)}
+}
+
+// scans are two samplings of one surface, under the same bend whatever their size.
+func scans(n int) synth.Pair {
+	r := synth.Rand(1)
+	bend := synth.Bend(r, 3, 0.1)
+	return synth.Warped(synth.Surface(r, n), synth.Surface(r, n), bend)
+}

@@ -52,7 +52,7 @@ func TestAroundKeepsAllWithinReachAndFewOthers(t *testing.T) {
 	const reach = 0.03
 	for dim := 1; dim <= 4; dim++ {
 		r := synth.Rand(uint64(dim))
-		all, frame := synth.Cloud(r, 40000, dim), warp.Frame{Center: slices.Repeat([]float64{0.1}, dim), Scale: 0.5}
+		all, frame := synth.Cloud(r, 40000, dim), warp.Frame{Center: ones(dim), Scale: 0.5}
 		framed := normalize.Into(frame, all)
 		centers := pick(framed, []int{5, 50, 500})
 		kept := must(around(context.Background(), all, frame, centers, reach, 2))

@@ -174,7 +174,10 @@ func TestWeightsChooseWhichObjectIsFollowed(t *testing.T) {
 	object := synth.Surface(r, 500)
 	backdrop := synth.Affine(linalg.Identity(3), []float64{2, 0, 0}).Apply(synth.Surface(r, 1500))
 	truth := synth.Affine(synth.Turn(3, 0, 1, 0.2), []float64{0, 0.05, 0}).Apply(object)
-	weights := slices.Concat(slices.Repeat([]float64{1}, object.Rows), slices.Repeat([]float64{1e-4}, backdrop.Rows))
+	weights := ones(object.Rows + backdrop.Rows)
+	for i := object.Rows; i < len(weights); i++ {
+		weights[i] = 1e-4
+	}
 	o := fitted(sets.Input{Points: synth.Join(truth, backdrop), Weights: weights}, sets.Input{Points: synth.Join(object, backdrop), Weights: weights}, refit.Rigid, 2)
 	wantNear(t, pick(o.moved, scattered(object.Rows, object.Rows)), truth, 0.01)
 }

@@ -64,7 +64,8 @@ func chooseOrigins(ctx context.Context, plain, over *problem, given start.Start,
 	// areas differ, a part is missing.
 	missing := left.strain < rigidStrain*rigidStrain && math.Abs(math.Log(scale/smoothScale)) > likeAreas
 	// A polynomial bends a limb by sliding along it, which leaves only small gaps.
-	slid := left.leavesDetail() && left.strain > rigidStrain*rigidStrain && luck/float64(plain.count()) < doubt
+	slid := left.strain > rigidStrain*rigidStrain && luck/float64(plain.count()) < doubt &&
+		(left.leavesDetail() || slippery(plain.x) || slippery(plain.y))
 	if !wrong && !small && !slid && (left.covers() || missing) {
 		return origins, nil
 	}
@@ -94,6 +95,18 @@ func chooseOrigins(ctx context.Context, plain, over *problem, given start.Start,
 		})
 	}
 	return origins, err
+}
+
+// slippery reports whether hardly any of a surface faces some direction, as on a
+// tube or a sheet. Sliding that way leaves no gaps at all.
+func slippery(s *sets.Surface) bool {
+	const least = 0.05
+	var facing vec.M
+	for _, n := range s.Normals {
+		facing.AddOuter(n.Times(1/float64(len(s.Normals))), n)
+	}
+	shares, _ := facing.Eigen()
+	return s.Dim == 3 && shares.Z < least || shares.Y < least
 }
 
 // copying is the origin that draws the cells to where the smooth map takes them.

@@ -12,8 +12,12 @@ import (
 // A round of the race settles so many patches on so many points.
 type round struct{ patches, points, steps int }
 
-// More patches gain nothing steadily, and fit the sampling of a few thousand points.
+// More patches gain nothing steadily.
 var rounds = [...]round{{120, 1200, 6}, {250, 2500, 10}, {500, shape.MaxPoints, 10}}
+
+// perPatch is how many points it takes to pay for a further patch, which would
+// otherwise follow the sampling.
+const perPatch = 5
 
 // closeBehind is how far behind, after the first round, an attempt may still win.
 // Later rounds leave less doubt.
@@ -77,8 +81,8 @@ func leaders(attempts []*attempt, behind float64) []*attempt {
 
 // run makes a round, and measures what it leaves.
 func (a *attempt) run(ctx context.Context, r round, threads int) (err error) {
-	if min(r.patches, len(a.y.Points)) > len(a.patches) && !a.spent() {
-		a.field = a.refined(newLattice(a.y.Shape, r.patches))
+	if patches := min(r.patches, a.count()/perPatch); patches > len(a.patches) && !a.spent() {
+		a.field = a.refined(newLattice(a.y.Shape, patches))
 	}
 	v := a.view(r.points)
 	b := a.blend(v.y)

@@ -22,7 +22,7 @@ const (
 	settleStretch = 5.0
 	settleBend    = 0.3
 	// pointwisePrior multiplies them where that variance is mostly the points' spacing.
-	pointwisePrior = 0.5
+	pointwisePrior = 0.3
 	// momentum is the share of its last step that a patch repeats, as sliding is slow.
 	momentum = 0.5
 	// With fewer than manyPoints, down to a sixth of that, the priors count for more.

@@ -61,7 +61,7 @@ func (a *attempt) transport(ctx context.Context, x, y *cells, sigma float64, ste
 	a.images(moved, b)
 	var estep *cpd.EStep
 	balance, weights := make([]float64, len(moved)), make([]float64, len(moved))
-	mixture := cpd.Mixture{LogWeights: make([]float64, len(moved)), Counts: x.mass, Tolerance: droppedMass}
+	mixture := cpd.Mixture{LogWeights: make([]float64, len(moved)), Counts: x.mass, Tolerance: skipped}
 	last := min(sigma, lastSigma*a.y.Cover[len(moved)-1]*a.scale)
 	for step := 0; step < steps && !a.spent(); step++ {
 		s := cooled(sigma, last, step, steps)
@@ -88,7 +88,7 @@ func (a *attempt) transport(ctx context.Context, x, y *cells, sigma float64, ste
 				return err
 			}
 			for i, rho := range sums.Rho {
-				balance[i] = (balance[i] - math.Log(rho/y.mass[i]+droppedMass)) / (1 + 2*s*s)
+				balance[i] = (balance[i] - math.Log(rho/y.mass[i]+leastMass)) / (1 + 2*s*s)
 			}
 		}
 		targets := sums.Targets()
@@ -103,8 +103,12 @@ func (a *attempt) transport(ctx context.Context, x, y *cells, sigma float64, ste
 	return nil
 }
 
-// droppedMass is the share of a fixed cell's mass that the E-step may skip.
-const droppedMass = 0.01
+const (
+	// skipped bounds the share of a fixed cell's mass that the E-step leaves out. It is seldom over 1e-4.
+	skipped = 0.3
+	// leastMass keeps a cell that explains nothing from drawing on all the rest.
+	leastMass = 0.01
+)
 
 func withFeatures(points []vec.V, dim int, features linalg.Matrix, stretch float64) linalg.Matrix {
 	plain := vec.Matrix(points, dim)

@@ -48,8 +48,8 @@ func (r *run) promising(f found, given start.Start) bool {
 	switch {
 	case plain.Complete || !r.unfinished(stiff):
 		return false
-	case turned:
-		return f.best.Match > start.ChanceMatch
+	case turned: // clutter lowers the match, but not the gaps where the sets meet
+		return f.best.Match > start.ChanceMatch || stiff.Close()
 	}
 	return stiff.Score > plain.Score && stiff.Stranded() == 0
 }

@@ -63,5 +63,5 @@ func (r *run) without(ctx context.Context, p sets.Pair, aside []int, j *em.Journ
 // plainlyRight reports whether the shapes alone vouch for a fit. Patches can also
 // lay the wrong limbs on each other.
 func (a answer) plainlyRight() bool {
-	return a.Patches == 0 && (a.Complete || a.AtFloor() || a.Snug() && !a.Pointwise && a.Excess < 1 && a.Strain < start.StiffStrain)
+	return a.Patches == 0 && (a.Complete || a.AtFloor() || a.Plain())
 }

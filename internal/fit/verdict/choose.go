@@ -65,5 +65,5 @@ func Best(entries []Entry) Entry {
 
 // Rivals reports whether e is another answer than best, and about as good.
 func (e Entry) Rivals(best Entry) bool {
-	return e.Score > best.Score-margin && e.Snug() && e.Sound() && e.apart(best)
+	return e.Score > best.Score-margin && e.Snug() && e.Strain < best.Strain+slightStrain && e.apart(best)
 }

@@ -25,6 +25,14 @@ func (g Figures) Snug() bool {
 	return g.Stranded() == 0 && (g.Agreement > 0.65 || g.Pointwise && g.Agreement > leastAgreement)
 }
 
+// Close reports whether the sets lie at the floor where they meet.
+func (g Figures) Close() bool { return g.Excess < floorExcess }
+
+// Plain reports whether the sets meet at the floor, with next to no bending.
+func (g Figures) Plain() bool {
+	return g.Snug() && g.Close() && !g.Pointwise && g.Strain < slightStrain
+}
+
 // AtFloor reports whether both sets lie on each other as closely as their noise
 // and sampling allow, and with so little strain that no other start could do better.
 func (g Figures) AtFloor() bool {
@@ -33,5 +41,5 @@ func (g Figures) AtFloor() bool {
 		limit = slightStrain
 	}
 	x, y := g.sides[0], g.sides[1]
-	return g.Snug() && g.Excess < floorExcess && g.Strain < limit && min(x.overlap, y.overlap) > 0.95 && max(x.astray, y.astray) < 0.03
+	return g.Snug() && g.Close() && g.Strain < limit && min(x.overlap, y.overlap) > 0.95 && max(x.astray, y.astray) < 0.03
 }

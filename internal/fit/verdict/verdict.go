@@ -68,7 +68,7 @@ func (f Findings) faults() (grade Grade, faults []string) {
 	if f.Patches && !f.Pointwise || f.plane && f.Strain > slightStrain {
 		agreement = leastPliantAgreement
 	}
-	if !f.Patches && f.Excess < floorExcess {
+	if !f.Patches && f.Close() {
 		strain = mostStrainAtFloor
 	}
 	// A fit is poor if a figure goes half as far again as its limit.
@@ -93,7 +93,7 @@ func (f Findings) faults() (grade Grade, faults []string) {
 // Verdict grades the findings, and gives the reasons for any grade but Good.
 func (f Findings) Verdict(u Untried) (grade Grade, reasons []string) {
 	grade, faults := f.faults()
-	if f.Mirror && !f.Locked {
+	if f.Mirror && !f.Locked && !f.Plain() {
 		reasons = []string{"the mirror image of the moving set fits better than the set does. Try -mirror"}
 	} else if faults != nil {
 		reasons = append(reasons, strings.Join(faults, ", and ")+". "+u.advice())

@@ -23,6 +23,7 @@ type attempt struct {
 
 	given    *vec.M  // the turn that the patches should be near, if it is in question
 	partial  bool    // the sets are taken to overlap only in part
+	anchored bool    // points may hardly slide from where they rest
 	handicap float64 // of its origin
 }
 

@@ -78,7 +78,7 @@ func (a *attempt) gain(smooth misfit) float64 {
 	if a.strain > max(smooth.strain, tornStrain*tornStrain) {
 		return 0
 	}
-	if a.under.Move != nil { // patches on the smooth map can only add to its strain
+	if a.overSmooth() { // patches on the smooth map can only add to its strain
 		return smooth.gaps - a.gaps
 	}
 	gain := smooth.score() - a.score()

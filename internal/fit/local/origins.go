@@ -42,11 +42,13 @@ func (p *problem) unmoved(j *em.Journal) *attempt {
 	return p.begin(uniformField(p.coarse, vec.Identity(), 1, vec.V{}), nil, j)
 }
 
-// staying is the origin that leaves the shape at rest.
-func (p *problem) staying(partial bool) origin {
+// staying is the origin that leaves the shape at rest. A smooth map that has found
+// real stretch knows where points lie along the surface better than settling does.
+func (p *problem) staying(left misfit) origin {
 	return func(_ context.Context, j *em.Journal) (*attempt, error) {
 		a := p.unmoved(j)
-		a.partial = partial
+		a.partial = left.partial()
+		a.anchored = left.strain > rigidStrain*rigidStrain && !p.pointwise
 		return a, nil
 	}
 }
@@ -57,7 +59,7 @@ func (p *problem) staying(partial bool) origin {
 func chooseOrigins(ctx context.Context, plain, over *problem, given start.Start, left misfit) (origins []origin, err error) {
 	wrong, small := left.leavesParts(), plain.count() < fewPoints
 	if wrong || left.leavesDetail() && !left.partial() || plain.config.Always {
-		origins = append(origins, over.staying(left.partial()))
+		origins = append(origins, over.staying(left))
 	}
 	scale, smoothScale := plain.areaScale(), over.y.Spacing/plain.y.Spacing
 	// A close fit that hardly strains the shape has measured the scale, so if the

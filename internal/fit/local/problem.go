@@ -39,6 +39,8 @@ func newProblem(ctx context.Context, pair sets.Pair, config Config) (*problem, e
 	return p, nil
 }
 
+func (p *problem) overSmooth() bool { return p.under.Move != nil }
+
 func (p *problem) count() int { return min(len(p.x.Points), len(p.y.Points)) }
 
 // over returns the problem whose moving shape rests where a smooth map has left it.

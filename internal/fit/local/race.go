@@ -3,6 +3,7 @@ package local
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/acpd-go/acpd/internal/fit/em"
@@ -13,7 +14,7 @@ import (
 type round struct{ patches, points, steps int }
 
 // More patches gain nothing steadily.
-var rounds = [...]round{{120, 1200, 6}, {250, 2500, 10}, {500, shape.MaxPoints, 10}}
+var rounds = [...]round{{120, 1200, 8}, {250, 2500, 12}, {500, shape.MaxPoints, 10}}
 
 // perPatch is how many points it takes to pay for a further patch, which would
 // otherwise follow the sampling.
@@ -24,7 +25,7 @@ const perPatch = 5
 const closeBehind = 0.25
 
 // race takes the origins through ever finer rounds, side by side, and drops the
-// attempts that fall behind. It returns up to two, the better first.
+// attempts that fall behind. It returns the last round's leaders.
 func race(ctx context.Context, origins []origin, smooth misfit, config Config, j *em.Journal) ([]*attempt, error) {
 	attempts := make([]*attempt, len(origins))
 	for number, r := range rounds {
@@ -60,23 +61,17 @@ func race(ctx context.Context, origins []origin, smooth misfit, config Config, j
 	return attempts, nil
 }
 
-// leaders returns the best attempt, and the best with the other rest shape, whose
-// faults are different, if it is close behind.
-func leaders(attempts []*attempt, behind float64) []*attempt {
+// leaders returns the best attempt that bends the moving set itself, and then the
+// one on the smooth map, whose faults are different, less either if it is far behind.
+func leaders(attempts []*attempt, behind float64) (best []*attempt) {
 	slices.SortStableFunc(attempts, func(a, b *attempt) int { return cmp.Compare(a.standing(), b.standing()) })
-	best := attempts[0]
-	i := slices.IndexFunc(attempts, func(a *attempt) bool { return a.problem != best.problem })
-	if i < 0 {
-		return attempts[:1]
+	least := math.Inf(1)
+	for _, over := range []bool{false, true} {
+		if i := slices.IndexFunc(attempts, func(a *attempt) bool { return a.overSmooth() == over }); i >= 0 {
+			best, least = append(best, attempts[i]), min(least, attempts[i].merit())
+		}
 	}
-	rival := attempts[i]
-	if rival.merit() < best.merit() {
-		best, rival = rival, best
-	}
-	if rival.merit() > best.merit()+behind {
-		return []*attempt{best}
-	}
-	return []*attempt{best, rival}
+	return slices.DeleteFunc(best, func(a *attempt) bool { return a.merit() > least+behind })
 }
 
 // run makes a round, and measures what it leaves.

@@ -26,7 +26,9 @@ const (
 	// momentum is the share of its last step that a patch repeats, as sliding is slow.
 	momentum = 0.5
 	// With fewer than manyPoints, down to a sixth of that, the priors count for more.
-	manyPoints   = 5000.0
+	manyPoints = 5000.0
+	// anchorSigma, in radii, is how far an anchored point is expected to slide.
+	anchorSigma  = 0.005
 	settleSolves = 10
 )
 
@@ -102,6 +104,16 @@ func (g *pairing) gather(p pull, s spread, partial bool) {
 	}
 }
 
+// anchor adds springs along the surface that hold the points where they rest.
+func (g *pairing) anchor(p pull, weight float64) {
+	weight /= float64(len(g.moved))
+	for i, rest := range g.view.y {
+		back, n := rest.Minus(g.moved[i]), g.normals[i]
+		p.springs[i].addSpring(weight, -weight, n)
+		p.force[i] = p.force[i].Add(weight, back.Add(-back.Dot(n), n))
+	}
+}
+
 // settle pairs near points and refits, as σ falls to what the residuals show.
 func (a *attempt) settle(ctx context.Context, v *view, b *blend, steps, threads int) error {
 	g, s := a.newPairing(v), &a.spread
@@ -133,6 +145,9 @@ func (a *attempt) settle(ctx context.Context, v *view, b *blend, steps, threads 
 			s.along = max(inflation*seen.along, cooling*s.along, s.across)
 		}
 		g.gather(data, *s, a.partial)
+		if a.anchored {
+			g.anchor(data, s.across/(anchorSigma*anchorSigma))
+		}
 		a.scale = a.medianScale()
 		variance := s.across * max(1, math.Sqrt(manyPoints/max(manyPoints/6, float64(a.count()))))
 		if a.pointwise {

@@ -12,6 +12,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -54,6 +55,7 @@ func main() {
 // scale says how much is measured.
 type scale struct {
 	cases, points int   // of each generated family
+	mostCases     int   // of a public family
 	mostPoints    int   // a family with a larger case is left out
 	paperPoints   int   // the published method is not given more
 	sizes         []int // of the scans, rising
@@ -64,10 +66,10 @@ type scale struct {
 
 var (
 	fullScale = scale{
-		cases: 5, points: 2000, mostPoints: 1e6, paperPoints: 25_000,
+		cases: 5, points: 2000, mostCases: math.MaxInt, mostPoints: 1e6, paperPoints: 25_000,
 		sizes: []int{1e3, 1e4, 1e5, 1e6, 1e7}, large: 1e6, repeats: 3, tags: []string{"", "purego"},
 	}
-	quickScale = scale{cases: 1, points: 50, mostPoints: 56, paperPoints: 56, sizes: []int{300}, large: 400, repeats: 1, tags: []string{""}}
+	quickScale = scale{cases: 1, points: 50, mostCases: 2, mostPoints: 56, paperPoints: 56, sizes: []int{300}, large: 400, repeats: 1, tags: []string{""}}
 )
 
 type lab struct {

@@ -47,7 +47,7 @@ func (l lab) accuracy(name string, families []family) table {
 func (l lab) wholeFamily(f family) ([]string, error) {
 	var auto, global, unsearched, paper outcomes
 	paperFits := true
-	for _, prepare := range f.cases {
+	for _, prepare := range f.cases[:min(len(f.cases), l.mostCases)] {
 		j, err := prepare(l)
 		if err != nil {
 			return nil, err

@@ -25,6 +25,7 @@ const (
 	required                     // the flag must be given
 	ofPoints                     // its extension names its format
 	inPlace                      // the input and the output that have this may be one file
+	judged                       // what its format leaves out draws a note: a warning would cast doubt on the fit
 )
 
 // file is a flag that names a file.
@@ -194,7 +195,11 @@ func (j *job) planCloud(f *file, cloud *pointio.Cloud) error {
 	j.plan(f, func(w *bufio.Writer) error {
 		warnings, err := cloud.Write(w, f.format, pointio.WriteOptions{Threads: j.threads})
 		for _, warning := range warnings {
-			j.warn("%s: %s", f.name(), warning)
+			if f.use&judged != 0 && strings.Contains(warning, "and so leaves out") {
+				j.print(fmt.Sprintf("acpd: note: %s: %s", f.name(), warning))
+			} else {
+				j.warn("%s: %s", f.name(), warning)
+			}
 		}
 		return err
 	})

@@ -153,3 +153,15 @@ func TestAnAmbiguousTableSaysWhichColumnsToPass(t *testing.T) {
 	s.run(line+"-columns all", exitDone, "in 4D")
 	s.run("convert -in @survey.csv -out @out.ply -columns all", exitFailed, "4 dimensions")
 }
+
+func TestRegisterNotesLostFacesButWarnsOfALostFrame(t *testing.T) {
+	s := newSandbox(t)
+	fixed, moving := s.pair(synth.Affine(synth.Turn(3, 0, 1, 0.1), []float64{0, 0, 0}))
+	mesh, _ := paintedMesh(moving)
+	s.write("mesh.ply", mesh)
+	if said := s.run(pairFlags+"-model rigid -quiet -moving @mesh.ply", exitDone, "note: out.csv: ", "198 faces"); strings.Contains(said, "warning: out.csv") {
+		t.Errorf("it said:\n%s", said)
+	}
+	s.writeIn("ras.ply", "RAS", fixed)
+	s.run(pairFlags+"-model rigid -fixed @ras.ply -out @out.npy", exitDone, "warning: out.npy: ", "RAS")
+}

@@ -20,7 +20,7 @@ func defineRegister(f *flags, j *job) func(context.Context) error {
 	f.section("Sets")
 	f.file(&r.fixed, "-fixed F", reads|required|ofPoints, "the set that stays where it is")
 	f.file(&r.moving, "-moving M", reads|required|ofPoints|inPlace, "the set to move onto it")
-	f.file(&r.out, "-out O", writes|required|ofPoints|inPlace, "the moving set, registered, with all else it held")
+	f.file(&r.out, "-out O", writes|required|ofPoints|inPlace|judged, "the moving set, registered, with all else it held")
 	r.defineFit(f, j)
 	f.section("More output")
 	r.defineExtras(f, j)

@@ -10,8 +10,12 @@ import (
 )
 
 // easy reports whether a search could neither beat a fit nor find one as good.
+// Landmarks bias a global fit by their errors, more than they do a stiff one.
 func easy(p sets.Pair, e verdict.Entry) bool {
-	return (e.Complete || e.AtFloor()) && (start.Pinned(p) || !start.MayBeSymmetric(p, e.Complete))
+	if start.Pinned(p) {
+		return e.Complete
+	}
+	return (e.Complete || e.AtFloor()) && !start.MayBeSymmetric(p, e.Complete)
 }
 
 // unfinished reports whether a global fit can do more for a pair than a stiff one

@@ -36,10 +36,11 @@ func (g Figures) Plain() bool {
 // AtFloor reports whether both sets lie on each other as closely as their noise
 // and sampling allow, and with so little strain that no other start could do better.
 func (g Figures) AtFloor() bool {
-	limit := 0.35
+	limit := 0.4
 	if g.plane || g.Pointwise { // one curve bends onto another all too easily
 		limit = slightStrain
 	}
 	x, y := g.sides[0], g.sides[1]
-	return g.Snug() && g.Close() && g.Strain < limit && min(x.overlap, y.overlap) > 0.95 && max(x.astray, y.astray) < 0.03
+	whole := min(x.overlap, y.overlap) > 0.94 && max(x.astray, y.astray) < 0.05 && g.Stranded() == 0
+	return whole && g.Close() && g.Agreement > 0.6 && g.Strain < limit
 }

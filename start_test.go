@@ -90,6 +90,22 @@ func TestANamedStartOrAnEasyPairIsNotSearched(t *testing.T) {
 	}
 }
 
+func TestASearchGivesTheSameBitsAndIterationsOnAnyThreads(t *testing.T) {
+	job := moved(synth.Overlap(synth.Rand(13), 500, 0.7), tumble)
+	var want []float64
+	for _, threads := range []int{1, 3} {
+		var got []float64
+		res := register(t, job.Fixed, job.Moving, acpd.WithThreads(threads), acpd.WithMirror(), acpd.WithObserver(func(it acpd.Iteration) bool {
+			got = append(got, float64(it.Candidate), it.Residual)
+			return true
+		}))
+		if got = append(got, res.Points.Coords...); want != nil && !slices.Equal(got, want) {
+			t.Errorf("%d threads differ from one", threads)
+		}
+		want = got
+	}
+}
+
 func TestAMirrorImageIsFittedOnlyIfAllowed(t *testing.T) {
 	skipIfShort(t)
 	job := synth.Mirrored(synth.Rand(4), 1500)

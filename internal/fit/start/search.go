@@ -25,6 +25,7 @@ const (
 	// favour is how much better a pose must match than one that is nearer to
 	// what was given: in place, unturned, in the same units, unmirrored.
 	favour = 0.03
+	nearly = 0.9 // of another pose's match, which may be as good
 )
 
 // An attempt is a pose on its way through the search.
@@ -130,7 +131,7 @@ func (s *searcher) sift(ctx context.Context, tried []*attempt, finalists int) ([
 // Contenders returns those poses from [Search] that may yet win: the first, the
 // second if it matched nearly as well, and one as given that holds a whole set.
 func Contenders(poses []Start) (kept []Start) {
-	const nearly, whole = 0.9, 0.75
+	const whole = 0.75
 	for i, s := range poses {
 		if i <= 1 && s.Match >= nearly*poses[0].Match || s.AsGiven() && s.tried.held > whole {
 			kept = append(kept, s)
@@ -143,7 +144,7 @@ func Contenders(poses []Start) (kept []Start) {
 func (s Start) AsGiven() bool { return s.tried != nil && s.tried.seeded }
 
 func (s *searcher) attempt(l *level, f placement, seeded bool) *attempt {
-	return &attempt{seeded: seeded, settler: settler{level: l, placement: f, stiffness: s.config.Stiffness, landmarks: s.marks}}
+	return &attempt{seeded: seeded, settler: settler{level: l, placement: f, stiffness: s.config.Stiffness, landmarks: s.marks, gap: 1, distance: 1}}
 }
 
 func (s *searcher) same(f, g *placement) bool {
@@ -208,6 +209,9 @@ func (s *searcher) best(tried []*attempt, n int) (kept []*attempt) {
 	slices.SortStableFunc(tried, func(a, b *attempt) int { return cmp.Compare(b.merit, a.merit) })
 	for _, a := range tried {
 		if i := slices.IndexFunc(kept, func(k *attempt) bool { return s.same(&k.placement, &a.placement) }); i >= 0 {
+			if a.seeded && !kept[i].seeded && a.match > nearly*kept[i].match {
+				kept[i] = a // a symmetric shape could otherwise drift
+			}
 			kept[i].seeded = kept[i].seeded || a.seeded
 		} else if len(kept) < n || a.seeded {
 			kept = append(kept, a)

@@ -18,7 +18,7 @@ const (
 	pairsPerTerm = 1.5  // with fewer, the degree stops rising
 	leapDegree   = 4    // from here it rises by two
 	fewPoints    = 300  // with fewer, the priors grow in proportion
-	damping      = 1e-3 // the weight that ties each point to where it is
+	leastWeight  = 1e-9 // ties a point to where it is, so that a step with no partners at all stays put
 	overshoot    = 0.7  // a step goes this much further than the M-step says
 )
 
@@ -189,14 +189,14 @@ func (r *run) probesFor(f *sam.Map) *refit.Probes {
 }
 
 // pullTowards draws the images of the points to their targets. The weights are
-// scaled to sum to total. Damping ties points of no weight to where they are.
+// scaled to sum to total.
 func pullTowards(points, images, targets linalg.Matrix, weights []float64, total float64) refit.Pull {
 	n := points.Rows
 	p := refit.Pull{Points: points, Stiffness: linalg.NewMatrix(n, 1), Force: linalg.NewMatrix(n, points.Cols)}
 	share, sum := total/float64(n), max(meanOf(weights), 1e-300)
 	for m, w := range weights {
 		w /= sum
-		p.Stiffness.Data[m] = share * (w + damping)
+		p.Stiffness.Data[m] = share * (w + leastWeight)
 		for k, z := range targets.Row(m) {
 			p.Force.Row(m)[k] = share * w * (z - images.At(m, k))
 		}

@@ -137,9 +137,6 @@ func (s *slider) gather(c *candidate) (pull refit.Pull, variance float64) {
 			values[i] *= scale
 		}
 	}
-	for m := range rows {
-		identity.addTo(pull.Stiffness.Row(m), damping/float64(rows))
-	}
 	return pull, all * scale
 }
 

@@ -5,8 +5,6 @@ import "github.com/acpd-go/acpd/internal/geom/vec"
 // sym is a symmetric 3×3 matrix. In the plane the last three entries are zero.
 type sym struct{ xx, yx, yy, zx, zy, zz float64 }
 
-var identity = sym{xx: 1, yy: 1, zz: 1}
-
 // add adds factor·t.
 func (s *sym) add(factor float64, t *sym) {
 	s.xx += factor * t.xx

@@ -79,6 +79,22 @@ func (a *attempt) step(data pull, p priors, variance float64, iterations int) {
 	a.improve(a.field, p, iterations, data, a.towards(a.blend(a.marksY), a.marksX, weights))
 }
 
+// coasting returns a function to call before each step, from 0, which has the
+// patches repeat a share of the step before.
+func (f *field) coasting() func(step int, share float64) {
+	var last, now []patch
+	return func(step int, share float64) {
+		if last, now = now, f.patches; step < 2 {
+			return
+		}
+		f.patches = slices.Clone(now)
+		for j := range now {
+			f.patches[j].add(share, &now[j])
+			f.patches[j].add(-share, &last[j])
+		}
+	}
+}
+
 // towards draws the images of a blend's points to their targets.
 func (f *field) towards(b *blend, targets []vec.V, weights []float64) pull {
 	p := pull{blend: b, force: make([]vec.V, len(targets)), round: weights}

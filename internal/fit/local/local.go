@@ -79,6 +79,9 @@ func (a *attempt) gain(smooth misfit) float64 {
 		return 0
 	}
 	if a.overSmooth() { // patches on the smooth map can only add to its strain
+		if smooth.clump > muchClump && relief*a.clump < smooth.clump {
+			return math.Inf(1) // a small part has come home, which a mean hardly shows
+		}
 		return smooth.gaps - a.gaps
 	}
 	gain := smooth.score() - a.score()

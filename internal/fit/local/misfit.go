@@ -41,7 +41,7 @@ const (
 	muchClump     = 10.0
 	muchExcess    = 1.1
 	fullOverlap   = 0.95
-	partOverlap   = 0.9
+	partOverlap   = 0.93
 )
 
 // score compares maps. Lower is better.

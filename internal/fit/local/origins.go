@@ -28,7 +28,7 @@ const (
 	matchSigma = 0.15
 	// The steps of transport from the given pose, and from a match.
 	blindSteps = 24
-	matchSteps = 10
+	matchSteps = 8
 	// At like scores, an origin that keeps to the smooth map or the given pose is the safer.
 	matchHandicap = 0.02
 )

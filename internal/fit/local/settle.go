@@ -3,7 +3,6 @@ package local
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/acpd-go/acpd/internal/geom/shape"
 	"github.com/acpd-go/acpd/internal/geom/vec"
@@ -24,7 +23,7 @@ const (
 	// pointwisePrior multiplies them where that variance is mostly the points' spacing.
 	pointwisePrior = 0.3
 	// momentum is the share of its last step that a patch repeats, as sliding is slow.
-	momentum = 0.5
+	momentum = 0.65
 	// With fewer than manyPoints, down to a sixth of that, the priors count for more.
 	manyPoints = 5000.0
 	// anchorSigma, in radii, is how far an anchored point is expected to slide.
@@ -118,15 +117,9 @@ func (g *pairing) anchor(p pull, weight float64) {
 func (a *attempt) settle(ctx context.Context, v *view, b *blend, steps, threads int) error {
 	g, s := a.newPairing(v), &a.spread
 	data := pull{blend: b, force: make([]vec.V, len(v.y)), springs: make([]sym, len(v.y))}
-	var last, now []patch
+	coast := a.coasting()
 	for step := 0; step < steps && !a.spent(); step++ {
-		if last, now = now, a.patches; step > 1 {
-			a.patches = slices.Clone(now)
-			for j := range now {
-				a.patches[j].add(momentum, &now[j])
-				a.patches[j].add(-momentum, &last[j])
-			}
-		}
+		coast(step, momentum)
 		g.follow(a.field, b)
 		if step%2 == 0 {
 			if err := g.search(ctx, threads, rivals); err != nil {

@@ -21,6 +21,7 @@ const (
 	softStretch = 0.3
 	softBend    = 0.05
 
+	softMomentum    = 0.6
 	softSolves      = 10
 	dragSteps       = 8
 	transportPasses = 4
@@ -59,12 +60,14 @@ func (a *attempt) drag(c *cells, targets []vec.V, sigma float64) float64 {
 func (a *attempt) transport(ctx context.Context, x, y *cells, sigma float64, steps int) error {
 	b, moved := a.blend(y.points), make([]vec.V, len(y.points))
 	a.images(moved, b)
+	coast := a.coasting()
 	var estep *cpd.EStep
 	balance, weights := make([]float64, len(moved)), make([]float64, len(moved))
 	mixture := cpd.Mixture{LogWeights: make([]float64, len(moved)), Counts: x.mass, Tolerance: skipped}
 	last := min(sigma, lastSigma*a.y.Cover[len(moved)-1]*a.scale)
 	for step := 0; step < steps && !a.spent(); step++ {
 		s := cooled(sigma, last, step, steps)
+		coast(step, softMomentum)
 		a.images(moved, b)
 		// Features are further axes, along which σ is 1/√(2·featureCost).
 		stretch := s * math.Sqrt(2*featureCost)

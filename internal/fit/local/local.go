@@ -46,7 +46,7 @@ func Fit(ctx context.Context, pair sets.Pair, given start.Start, smooth em.Fit, 
 	if err != nil {
 		return smooth, err
 	}
-	before, err := over.unmoved(j).measure(ctx, over.view(math.MaxInt), config.Threads)
+	before, err := over.unmoved(j).measure(ctx, over.view(rounds[len(rounds)-1].points), config.Threads)
 	if err != nil {
 		return smooth, err
 	}

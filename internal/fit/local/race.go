@@ -7,14 +7,13 @@ import (
 	"slices"
 
 	"github.com/acpd-go/acpd/internal/fit/em"
-	"github.com/acpd-go/acpd/internal/geom/shape"
 )
 
 // A round of the race settles so many patches on so many points.
 type round struct{ patches, points, steps int }
 
-// More patches gain nothing steadily.
-var rounds = [...]round{{120, 1200, 8}, {250, 2500, 12}, {500, shape.MaxPoints, 10}}
+// More patches or points gain nothing steadily.
+var rounds = [...]round{{120, 1000, 8}, {250, 2000, 12}, {500, 5000, 10}}
 
 // perPatch is how many points it takes to pay for a further patch, which would
 // otherwise follow the sampling.

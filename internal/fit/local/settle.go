@@ -28,7 +28,7 @@ const (
 	manyPoints = 5000.0
 	// anchorSigma, in radii, is how far an anchored point is expected to slide.
 	anchorSigma  = 0.005
-	settleSolves = 10
+	settleSolves = 7
 )
 
 // spread is the variance of residuals across the surface, and along it on each axis.

@@ -22,7 +22,7 @@ const (
 	softBend    = 0.05
 
 	softMomentum    = 0.6
-	softSolves      = 10
+	softSolves      = 7
 	dragSteps       = 8
 	transportPasses = 4
 )

@@ -10,6 +10,7 @@ import (
 	"github.com/acpd-go/acpd/cpd"
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/internal/fit/global"
+	"github.com/acpd-go/acpd/internal/fit/local"
 	"github.com/acpd-go/acpd/internal/fit/paper"
 	"github.com/acpd-go/acpd/internal/fit/refit"
 	"github.com/acpd-go/acpd/internal/fit/sets"
@@ -174,6 +175,10 @@ func BenchmarkStage(b *testing.B) {
 		}},
 		{"global", func(ctx context.Context) (err error) {
 			smooth, err = global.Fit(ctx, pair, start.Centered(pair), global.Config{Config: loop, Stiffness: 1}, journal())
+			return err
+		}},
+		{"local", func(ctx context.Context) error {
+			_, err := local.Fit(ctx, pair, start.Centered(pair), smooth, local.Config{Config: loop, Stiffness: 1, AnyTurn: true}, journal())
 			return err
 		}},
 		{"verdict", func(context.Context) error { verdict.Measure(pair, smooth); return nil }},

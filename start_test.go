@@ -153,6 +153,16 @@ func TestAmbiguousFitsAreDoubtfulAndKeepThePoseAsGiven(t *testing.T) {
 	}
 }
 
+func TestTheSamePointsTellASymmetricShapesPosesApart(t *testing.T) {
+	ellipse := synth.Warp(func(dst, p []float64) {
+		v := vec.Of(p).Unit()
+		dst[0], dst[1] = 2*v.X, v.Y
+	}).Apply(synth.Cloud(synth.Rand(14), 300, 2))
+	job := synth.Warped(ellipse, ellipse, synth.Affine(synth.Turn(2, 0, 1, 3), []float64{0, 0}))
+	res, _ := judged(t, job, true, "", acpd.WithModel(acpd.ModelRigid))
+	wantNear(t, res.Points, job.Truth, 1e-6)
+}
+
 func TestUnrelatedSetsAreNotGood(t *testing.T) {
 	skipIfShort(t)
 	r := synth.Rand(8)

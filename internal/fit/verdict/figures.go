@@ -38,8 +38,7 @@ type side struct {
 	onward    float64 // carry its surface on, a little beyond its edge
 	match     float64 // lie on it, to within the floor
 	copies    float64 // have a point of it much nearer than sampling would put one
-	off       float64 // lie over it, but by far more than the floor
-	astray    float64 // and by far more than any fit should leave
+	astray    float64 // lie over it, but by far more than any fit should leave
 }
 
 const (
@@ -113,10 +112,7 @@ func (s survey) sum() Figures {
 				}
 				continue
 			}
-			if side.overlap += w; c.Gap > 5*floor {
-				side.off += w
-			}
-			if c.Gap > 3*wide {
+			if side.overlap += w; c.Gap > 3*wide {
 				side.astray += w
 			}
 			if c.mutual {
@@ -130,8 +126,7 @@ func (s survey) sum() Figures {
 	if g.Excess = math.Inf(1); gaps != nil {
 		g.Excess = 1.48 * shape.Median(gaps)
 	}
-	// Clutter lies off the other set too, but only a wrong fit leaves parts of both there.
-	g.Score = g.Score*math.Pow(1-min(1, g.sides[0].off, g.sides[1].off), 3) - g.Strain/3
+	g.Score -= g.Strain / 3
 	return g
 }
 

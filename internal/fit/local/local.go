@@ -84,10 +84,7 @@ func (a *attempt) gain(smooth misfit) float64 {
 		}
 		return smooth.gaps - a.gaps
 	}
-	gain := smooth.score() - a.score()
-	if relief*a.strain > smooth.strain {
-		gain -= doubt
-	}
+	gain := smooth.score() - a.score() - doubt*max(0, min(1, relief-smooth.strain/(a.strain+1e-12)))
 	if smooth.partial() && !a.partial {
 		gain += partialCost
 	}

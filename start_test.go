@@ -203,6 +203,16 @@ func TestLandmarksOnLimbsThatHaveMovedAreKept(t *testing.T) {
 	}
 }
 
+func TestASmallFarObjectIsFollowed(t *testing.T) {
+	skipIfShort(t)
+	r, away := synth.Rand(15), []float64{4, 0, 0}
+	object := func(at ...float64) matrix { return scaled(synth.Surface(r, 90), 0.4, at...) }
+	body, small := synth.Surface(r, 1200), object(away...)
+	job := synth.Pair{Fixed: synth.Join(synth.Surface(r, 1200), object(4.15, 0.1, 0)), Moving: synth.Join(body, small)}
+	res, _ := judged(t, job, true, "")
+	wantNear(t, apply(t, res.Transform, small), scaled(small, 1, 0.15, 0.1, 0), 0.25)
+}
+
 func TestGuidanceDecidesWhatShapeCannot(t *testing.T) {
 	skipIfShort(t)
 	turn := synth.Affine(synth.Turn(3, 0, 2, 35*math.Pi/180), []float64{0, 0, 0})

@@ -10,6 +10,8 @@ import (
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/fit/start"
 	"github.com/acpd-go/acpd/internal/fit/verdict"
+	"github.com/acpd-go/acpd/internal/geom/warp"
+	"github.com/acpd-go/acpd/linalg"
 )
 
 // given returns the poses that need no search, the likeliest first.
@@ -32,6 +34,11 @@ func (r *run) global(ctx context.Context, p sets.Pair, from, given start.Start, 
 	f, err := global.Fit(ctx, p, from, global.Config{Config: r.Config.Config.Config, Freedom: r.Freedom, Stiffness: r.Stiffness}, j)
 	if stop(); err != nil {
 		return verdict.Entry{}, err
+	}
+	if p.Moving.Islands.Rows > 0 { // which lie beyond its data, where the stages part from the polynomial
+		frame := warp.Frame{Center: make([]float64, p.Dim()), Scale: 1}
+		chain := warp.Chain{From: frame, To: frame, Stages: f.Stages()}
+		f.Move = func(points linalg.Matrix) (linalg.Matrix, error) { return chain.Apply(context.Background(), points, 1) }
 	}
 	return r.enter(p, f, from.Departures(given)), nil
 }

@@ -30,6 +30,8 @@ type Set struct {
 	All linalg.Matrix
 	// Pool is a sample of those, in the frame, with no repeats and no strays.
 	Pool linalg.Matrix
+	// Islands are small objects far from the Pool, in the frame. The Surface has them.
+	Islands linalg.Matrix
 	Guidance
 	Landmarks linalg.Matrix // in the frame
 
@@ -93,7 +95,8 @@ func newSet(in Input, rows, islands []int32, pool linalg.Matrix, frame warp.Fram
 	s := &Set{
 		Frame: frame, All: in.weighty(), Pool: normalize.Into(frame, pool),
 		Guidance: in.guidance(rows, features), Landmarks: normalize.Into(frame, in.Landmarks),
-		Mesh: sync.OnceValue(func() *shape.Mesh { return in.mesh(frame) }),
+		Islands: normalize.Into(frame, pick(in.Points, islands)),
+		Mesh:    sync.OnceValue(func() *shape.Mesh { return in.mesh(frame) }),
 	}
 	s.MeshGuidance = func() Guidance { return in.guidance(s.Mesh().Rows, features) }
 	if d := pool.Cols; d == 2 || d == 3 {

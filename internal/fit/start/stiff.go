@@ -3,10 +3,12 @@ package start
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/warp"
+	"github.com/acpd-go/acpd/linalg"
 )
 
 const (
@@ -48,10 +50,15 @@ func Stiff(ctx context.Context, p sets.Pair, from Start, c Config, j *em.Journal
 			return fit, err
 		}
 		fit.Move = f.Apply
-		fit.State = em.State{Degree: f.Degree(), Residual: a.distance, Stages: func() []warp.Stage { return []warp.Stage{warp.NewStage(f, p.Moving.Pool)} }}
+		fit.State = em.State{Degree: f.Degree(), Residual: a.distance, Stages: func() []warp.Stage { return []warp.Stage{warp.NewStage(f, fitted(p.Moving))} }}
 		if err := j.Record(&fit); err != nil || c.Finished(fit) || n > coolingSteps && a.gap > 0.99*before {
 			return fit, err
 		}
 	}
 	return fit, nil
+}
+
+// fitted returns the points beyond which a stiff fit is only a guess.
+func fitted(s *sets.Set) linalg.Matrix {
+	return linalg.Matrix{Rows: s.Pool.Rows + s.Islands.Rows, Cols: s.Pool.Cols, Data: slices.Concat(s.Pool.Data, s.Islands.Data)}
 }

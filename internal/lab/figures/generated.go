@@ -38,6 +38,7 @@ func generatedFamilies(cases, points int) []family {
 		of("Clutter", cluttered),
 		of("Resampled", resampled),
 		of("2D outline", outline),
+		of("Open curve", spiral),
 		of("Bent limb", bentLimb),
 		of("Jointed figure", between(0.4, 1, synth.Figure)),
 		of("Dent", between(0.03, 0.06, synth.Dent)),
@@ -94,6 +95,17 @@ func resampled(r *rand.Rand, n int, _ float64) synth.Pair {
 func outline(r *rand.Rand, n int, _ float64) synth.Pair {
 	n = min(n, 300)
 	return synth.Warped(synth.Outline(r, n), synth.Outline(r, n), synth.Analytic(r, 2, 4, 0.4))
+}
+
+// spiral has from one to two turns, and the same points in both sets.
+func spiral(r *rand.Rand, n int, hard float64) synth.Pair {
+	curve := linalg.NewMatrix(min(n, 300), 2)
+	for i := range curve.Rows {
+		t := float64(i) / float64(curve.Rows)
+		sin, cos := math.Sincos(2 * math.Pi * (1 + hard) * t)
+		copy(curve.Row(i), []float64{t * cos, t * sin})
+	}
+	return synth.Warped(curve, curve, synth.Analytic(r, 2, 2, 0.15))
 }
 
 func unrelated(r *rand.Rand, n int, hard float64) synth.Pair {

@@ -62,12 +62,13 @@ type scale struct {
 	large         int   // the points of a large job
 	repeats       int   // of a single job, for a median time
 	tags          []string
+	parts         bool // measure what each part of the method contributes
 }
 
 var (
 	fullScale = scale{
 		cases: 5, points: 2000, mostCases: math.MaxInt, mostPoints: 1e6, paperPoints: 25_000,
-		sizes: []int{1e3, 1e4, 1e5, 1e6, 1e7}, large: 1e6, repeats: 3, tags: []string{"", "purego"},
+		sizes: []int{1e3, 1e4, 1e5, 1e6, 1e7}, large: 1e6, repeats: 3, tags: []string{"", "purego"}, parts: true,
 	}
 	quickScale = scale{cases: 1, points: 50, mostCases: 2, mostPoints: 56, paperPoints: 56, sizes: []int{300}, large: 400, repeats: 1, tags: []string{""}}
 )
@@ -78,6 +79,7 @@ type lab struct {
 	only     *regexp.Regexp
 	progress io.Writer
 	work     string // a scratch folder
+	overlay  string // a file of edits for the go command, or ""
 }
 
 // A table is a page.Table whose rows have yet to be measured.
@@ -99,17 +101,18 @@ func (l lab) measure(out io.Writer) (tables []page.Table, err error) {
 		return nil, err
 	}
 	defer os.RemoveAll(l.work)
-	plan := []table{machine(), l.accuracy("generated", generatedFamilies(l.cases, l.points))}
+	families := generatedFamilies(l.cases, l.points)
+	plan := []table{machine(), l.accuracy("generated", families)}
 	if l.data == "" {
 		fmt.Fprintln(l.progress, "ACPD_DATA is not set, so the public cases are left out.")
 	} else {
-		families, err := publicFamilies(l.data)
+		public, err := publicFamilies(l.data)
 		if err != nil {
 			return nil, err
 		}
-		plan = append(plan, l.accuracy("public", families))
+		plan, families = append(plan, l.accuracy("public", public)), append(families, public...)
 	}
-	for _, t := range append(plan, l.growth(), l.stages(), l.builds(), l.formats()) {
+	for _, t := range append(plan, l.contributions(families), l.growth(), l.stages(), l.builds(), l.formats()) {
 		made := page.Table{Name: t.name, Header: t.header}
 		for _, r := range t.rows {
 			if !l.only.MatchString(t.name + ": " + r.name) {

@@ -42,11 +42,19 @@ func TestThePageHasAPlaceForEveryTable(t *testing.T) {
 		t.Fatal(err)
 	}
 	l := lab{scale: fullScale}
-	for _, table := range []table{machine(), l.accuracy("generated", generatedFamilies(1, 1)), l.accuracy("public", nil), l.growth(), l.stages(), l.builds(), l.formats()} {
+	for _, table := range []table{machine(), l.accuracy("generated", generatedFamilies(1, 1)), l.accuracy("public", nil), l.contributions(nil), l.growth(), l.stages(), l.builds(), l.formats()} {
 		_, rest, _ := strings.Cut(string(text), "<!-- "+table.name+" -->\n| "+strings.Join(table.header, " | ")+" |\n")
 		rows, _, _ := strings.Cut(rest, "\n\n")
 		if got := strings.Count(strings.TrimSpace(rows), "\n"); rows == "" || table.rows != nil && got != len(table.rows) {
 			t.Errorf("the page has %d rows of the table %s, or other columns; want %d", got, table.name, len(table.rows))
+		}
+	}
+}
+
+func TestEveryPartCanBeSwitchedOff(t *testing.T) {
+	for _, p := range parts {
+		if _, _, err := p.edited(); err != nil {
+			t.Error(err)
 		}
 	}
 }

@@ -43,7 +43,7 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 	}
 
 	r := &Result{Best: frames.iteration(best.State), Stop: stopReasons[best.Stop], fixed: fixed, moving: moving, weights: c.weights}
-	r.untried, r.suspects = c.untried(fixed.Dim), best.Suspects
+	r.untried, r.suspects, r.mayMirror = c.untried(fixed.Dim), best.Suspects, c.mirror
 	if c.method == MethodAuto {
 		r.findings = &best.Findings
 	}

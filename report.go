@@ -51,7 +51,8 @@ type Report struct {
 	// or back again if it is Mirrored.
 	Folded float64 `json:"folded"`
 	// PoorFit is set when over a quarter of each set lies further from the other
-	// than sampling explains, and further than 3% of the fixed set's radius.
+	// than sampling explains, and further than 3% of the fixed set's radius. A
+	// right fit of sets that overlap in part may set it, so go by Verdict.
 	PoorFit bool `json:"poor_fit"`
 	// Sampled is set when the figures come from samples of the sets.
 	Sampled bool `json:"sampled"`
@@ -102,7 +103,7 @@ func (r *Result) report(ctx context.Context, queries, targets int) (*Report, err
 		PoorFit:       after.Inward.Poor && after.Outward.Poor,
 		Sampled:       max(r.fixed.Len(), r.moving.Len()) > queries,
 	}
-	d, err := judge.Distortion(ctx, chain, r.moving.matrix(), !r.untried.Mirror && !r.untried.Auto)
+	d, err := judge.Distortion(ctx, chain, r.moving.matrix(), r.mayMirror)
 	if err != nil {
 		return nil, err
 	}

@@ -35,6 +35,7 @@ type Result struct {
 	weights       [2][]float64
 	findings      *verdict.Findings // nil if the method left the fit unjudged
 	untried       verdict.Untried
+	mayMirror     bool
 	suspects      []int
 }
 

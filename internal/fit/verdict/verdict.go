@@ -50,9 +50,9 @@ func (e Entry) Sound() bool {
 // Untried says what the user might yet change.
 type Untried struct{ Auto, Bending, Patches, Search, Mirror, Landmarks bool }
 
-// The limits of a good fit. Patches can meet nearly any shape, as can a bent curve,
-// so they must meet it better. A polynomial does not reach the floor by chance, so one that does
-// may strain more.
+// The limits of a good fit. Patches, or a bent curve, can meet nearly any shape,
+// so they must meet it better. A polynomial does not reach the floor by chance,
+// so one that does may strain more.
 const (
 	leastAgreement, leastPliantAgreement = 0.5, 0.75
 	mostStrain, mostStrainAtFloor        = 0.3, 0.45

@@ -34,6 +34,8 @@ const (
 // Fit returns patches that fit better than the smooth map, or else that map.
 // The given pose is the one to prefer where the shapes leave a choice.
 func Fit(ctx context.Context, pair sets.Pair, given start.Start, smooth em.Fit, config Config, j *em.Journal) (em.Fit, error) {
+	// The smooth map is fitted to the bulk, and says little of an object far from it.
+	config.Always = config.Always || pair.Moving.Islands.Rows > 0
 	exact := smooth.Complete || smooth.Iteration > 0 && smooth.Residual < config.Tolerance
 	if !pair.HasSurfaces() || exact && !config.Always {
 		return smooth, nil
@@ -56,8 +58,8 @@ func Fit(ctx context.Context, pair sets.Pair, given start.Start, smooth em.Fit, 
 		return smooth, err
 	}
 	finalists, err := race(ctx, origins, before, config, j)
-	for _, a := range finalists {
-		if a.gain(before) > plain.chance(before) || config.Always {
+	for i, a := range finalists {
+		if a.gain(before) > plain.chance(before) || config.Always && i == len(finalists)-1 {
 			return a.fit, nil
 		}
 	}

@@ -14,14 +14,14 @@ const (
 	outlier = 0.001
 	// firstSigma, in radii, is the least with which settling begins. Each variance then
 	// falls by at most cooling a step, to inflation times its estimate.
-	firstSigma = 0.03
+	firstSigma = 0.02
 	cooling    = 0.7
 	inflation  = 2.0
 	// The priors' weights, over the variance across the surface, so that they fade as the fit tightens.
-	settleStretch = 5.0
-	settleBend    = 0.3
+	settleStretch = 7.0
+	settleBend    = 0.4
 	// pointwisePrior multiplies them where that variance is mostly the points' spacing.
-	pointwisePrior = 0.3
+	pointwisePrior = 0.22
 	// momentum is the share of its last step that a patch repeats, as sliding is slow.
 	momentum = 0.65
 	// With fewer than manyPoints, down to a sixth of that, the priors count for more.

@@ -126,6 +126,9 @@ func (j *Journal) SideBySide(ctx context.Context, threads int, tasks ...Task) (i
 		}
 		<-o.done
 		for _, e := range o.held {
+			if err := ctx.Err(); err != nil { // the observer may have cancelled it
+				return i, err
+			}
 			if err := j.enter(e); err != nil {
 				return i, err
 			}

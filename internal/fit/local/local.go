@@ -86,6 +86,9 @@ func (a *attempt) gain(smooth misfit) float64 {
 		}
 		return smooth.gaps - a.gaps
 	}
+	if !smooth.leavesParts() && a.structure > noStructure {
+		return 0 // where the smooth map is near the floor, only an explanation of everything is better
+	}
 	gain := smooth.score() - a.score() - doubt*max(0, min(1, relief-smooth.strain/(a.strain+1e-12)))
 	if smooth.partial() && !a.partial {
 		gain += partialCost

@@ -114,6 +114,23 @@ func TestPatchesFitNeitherNoiseNorSamplingNorMissingParts(t *testing.T) {
 	}
 }
 
+// Patches can slide a true stretch away, and fit the sampling about as well.
+func TestATrueStretchIsKept(t *testing.T) {
+	for seed := range uint64(3) {
+		r := synth.Rand(seed)
+		shape := synth.Figure(r, 2000, 0)
+		bend := synth.BumpBlend(r, shape.Moving)
+		j := newJob(t, synth.Warped(shape.Moving, shape.Fixed, bend))
+		j.smooth.Move = func(points linalg.Matrix) (linalg.Matrix, error) {
+			moved, err := warp.Chain{From: unit(3), To: j.sets.Moving.Frame}.Apply(context.Background(), points, 1)
+			return normalize.Into(j.sets.Fixed.Frame, bend.Apply(moved)), err
+		}
+		if _, moved := j.run(t); j.Error(moved) > 0.005 {
+			t.Errorf("seed %d: error %g, from 0", seed, j.Error(moved))
+		}
+	}
+}
+
 func TestAlwaysKeepsPatchesAndStiffnessHoldsThemStill(t *testing.T) {
 	r := synth.Rand(3)
 	j := newJob(t, synth.Pair{Fixed: synth.Surface(r, 500), Moving: synth.Surface(r, 500)})

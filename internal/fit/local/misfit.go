@@ -37,6 +37,7 @@ const (
 	alongShare   = 0.1
 	strainWeight = 0.1
 
+	noStructure   = 1.5
 	someStructure = 2.2
 	muchClump     = 10.0
 	muchExcess    = 1.1

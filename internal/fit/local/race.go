@@ -13,7 +13,7 @@ import (
 type round struct{ patches, points, steps int }
 
 // More patches or points gain nothing steadily.
-var rounds = [...]round{{120, 1000, 8}, {250, 2500, 8}, {500, 8000, 10}}
+var rounds = [...]round{{120, 1000, 10}, {250, 2500, 8}, {500, 8000, 10}}
 
 // perPatch is how many points it takes to pay for a further patch, which would
 // otherwise follow the sampling.

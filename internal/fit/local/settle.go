@@ -18,10 +18,10 @@ const (
 	cooling    = 0.7
 	inflation  = 2.0
 	// The priors' weights, over the variance across the surface, so that they fade as the fit tightens.
-	settleStretch = 7.0
-	settleBend    = 0.4
+	settleStretch = 8.0
+	settleBend    = 0.3
 	// pointwisePrior multiplies them where that variance is mostly the points' spacing.
-	pointwisePrior = 0.22
+	pointwisePrior = 0.28
 	// momentum is the share of its last step that a patch repeats, as sliding is slow.
 	momentum = 0.65
 	// With fewer than manyPoints, down to a sixth of that, the priors count for more.

@@ -27,7 +27,7 @@ const (
 	// spin only steadies a step, since R then follows A.
 	spin = 0.05
 	// A tie has half its weight at jointBend times the median's energy plus leastBend.
-	jointBend = 20.0
+	jointBend = 12.0
 	leastBend = 0.5
 )
 

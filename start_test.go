@@ -163,6 +163,15 @@ func TestTheSamePointsTellASymmetricShapesPosesApart(t *testing.T) {
 	wantNear(t, res.Points, job.Truth, 1e-6)
 }
 
+// Every triple of the scan's points would be too many to try.
+func TestAHandfulOfPointsMeetsAScan(t *testing.T) {
+	r := synth.Rand(1)
+	res := register(t, synth.Surface(r, 5000), synth.Surface(r, 12))
+	if report, err := res.Summary(context.Background()); err != nil || report.Verdict == acpd.VerdictGood {
+		t.Errorf("got %+v, %v", report, err)
+	}
+}
+
 func TestUnrelatedSetsAreNotGood(t *testing.T) {
 	skipIfShort(t)
 	r := synth.Rand(8)

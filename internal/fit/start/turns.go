@@ -91,7 +91,8 @@ func MayBeSymmetric(p sets.Pair, exactly bool) bool {
 // triangles stands in for vote where the sets are a handful of points. It returns
 // poses that lay three moving points on three fixed ones, the most alike first.
 func (s scene) triangles(scale float64, hand vec.M) (poses []placement) {
-	x, y := s.X.Points, s.Y.Points[:min(5, len(s.Y.Points))]
+	// The work grows as the cube of the fixed points, of which the first cover the rest.
+	x, y := s.X.Points[:min(contact.Handful, len(s.X.Points))], s.Y.Points[:min(5, len(s.Y.Points))]
 	frame := func(a, b, c vec.V) vec.M {
 		along := b.Minus(a).Unit()
 		normal := along.Cross(c.Minus(a)).Unit()
@@ -116,7 +117,7 @@ func (s scene) triangles(scale float64, hand vec.M) (poses []placement) {
 			}
 		}
 	}
-	slices.SortStableFunc(found, func(a, b proposal) int { return cmp.Compare(b.votes, a.votes) })
+	slices.SortFunc(found, func(a, b proposal) int { return cmp.Compare(b.votes, a.votes) })
 	for _, p := range found {
 		poses = append(poses, p.placement)
 	}

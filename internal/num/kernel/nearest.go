@@ -21,7 +21,7 @@ func (b *Boxes) Nearest(points, query []float64, hint int) Neighbour {
 	return active.nearest(b, points, query, hint)
 }
 
-// Neighbours fills found, which is no longer than the points are many, with the
+// Neighbours fills found, which has at most a place for each point, with the
 // nearest of them to query, nearest first.
 func (b *Boxes) Neighbours(found []Neighbour, points, query []float64) {
 	active.neighbours(b, found, points, query)

@@ -20,7 +20,7 @@ type Contents struct {
 
 	Specimens int // the shapes among the rows, if the format divides them
 
-	Moved    bool // the coordinates are no longer the file's
+	Moved    bool // the coordinates differ from the file's
 	Mirrored bool // the corners of faces have been reversed, which a layout's own cells must follow
 
 	// What only the format that was read can hold.

@@ -37,6 +37,7 @@ func generatedFamilies(cases, points int) []family {
 		of("Noise", noisy),
 		of("Clutter", cluttered),
 		of("Resampled", resampled),
+		of("Resampled figure", resampledFigure),
 		of("2D outline", outline),
 		of("Open curve", spiral),
 		of("Bent limb", bentLimb),
@@ -90,6 +91,11 @@ func cluttered(r *rand.Rand, n int, hard float64) synth.Pair {
 func resampled(r *rand.Rand, n int, _ float64) synth.Pair {
 	shape := synth.Surface(r, n)
 	return synth.Warped(shape, synth.Surface(r, n), synth.BumpBlend(r, shape))
+}
+
+func resampledFigure(r *rand.Rand, n int, _ float64) synth.Pair {
+	rest := synth.Figure(r, n, 0)
+	return synth.Warped(rest.Moving, rest.Fixed, synth.BumpBlend(r, rest.Moving))
 }
 
 func outline(r *rand.Rand, n int, _ float64) synth.Pair {

@@ -20,7 +20,7 @@ var parts = []part{
 	{"Search: the stiff fit", "Partial overlap", "auto/stages.go", "range start.Contenders(poses)", "range poses[:0]"},
 	{"Global: priors", "Resampled", "global/candidate.go", "strength := r.config.Stiffness", "strength := 1e-6 * r.config.Stiffness"},
 	{"Global: overshoot", "2D benchmark", "global/candidate.go", "= 0.7 ", "= 0.0 "},
-	{"Global: sliding", "2D outline", "global/slide.go", "if !hasPatches(d) {", "if d > 0 {"},
+	{"Global: sliding", "Resampled figure", "global/slide.go", "if !hasPatches(d) {", "if d > 0 {"},
 	{"Global: the mass route", "Animals", "global/routes.go", ", (*run).followMass}", "}"},
 	{"Global: small sets' routes", "2D benchmark", "global/routes.go", "routes, followPoints(cluttered), followPoints(occluded))", "routes)"},
 	{"Global: the curve route", "Open curve", "global/routes.go", "y != nil {", "y != nil && false {"},

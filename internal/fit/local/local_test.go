@@ -100,10 +100,20 @@ func TestPatchesFitNeitherNoiseNorSamplingNorMissingParts(t *testing.T) {
 	for i := range noisy.Data {
 		noisy.Data[i] += 0.01 * r.NormFloat64()
 	}
+	// Nearly flat ground would meet anywhere, with little strain.
+	ground := func(from float64) linalg.Matrix {
+		p := linalg.NewMatrix(3000, 3)
+		for i := range p.Rows {
+			x, y := from+r.Float64(), r.Float64()
+			copy(p.Row(i), []float64{x, y, 0.004 * math.Sin(23*x+7*y*y) * math.Cos(17*y+9*x*x)})
+		}
+		return p
+	}
 	for name, both := range map[string][2]linalg.Matrix{
 		"noise":    {noisy, synth.Surface(r, 2000)},
 		"sampling": {synth.Surface(r, 2000), synth.Surface(r, 2000)},
 		"sparse":   {synth.Surface(r, 2000), synth.Surface(r, 120)},
+		"ground":   {ground(0), ground(0.3)},
 		"outline":  {synth.Outline(r, 200), synth.Outline(r, 140)},
 		"ends":     {synth.Cut(synth.Surface(r, 2000), []float64{1, 0, 0}, 0.7), synth.Cut(synth.Surface(r, 2000), []float64{-1, 0, 0}, 0.7)},
 	} {

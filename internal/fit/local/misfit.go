@@ -99,6 +99,9 @@ func (a *attempt) measureBlend(ctx context.Context, v *view, b *blend, threads i
 		}
 	}
 	floor := max(a.x.Floor, a.scale*a.y.Floor, min(a.x.Spacing, a.scale*a.y.Spacing)/50) // exact planes have none of their own
+	if a.pointwise && !a.x.Solid { // the gaps of flat sets lie along them, and are their spacing
+		floor = max(floor, 1.5*min(a.x.Spacing, a.scale*a.y.Spacing))
+	}
 	return misfit{
 		gaps:      (logs[0]/weights[0]+logs[1]/weights[1])/2 + a.landmarkGaps(),
 		strain:    strain(a.edges, g.moved),

@@ -63,8 +63,9 @@ func chooseOrigins(ctx context.Context, plain, over *problem, given start.Start,
 	}
 	scale, smoothScale := plain.areaScale(), over.y.Spacing/plain.y.Spacing
 	// A close fit that hardly strains the shape has measured the scale, so if the
-	// areas differ, a part is missing.
-	missing := left.strain < rigidStrain*rigidStrain && math.Abs(math.Log(scale/smoothScale)) > likeAreas
+	// areas differ, a part is missing. So is one if the fit ends at an edge with no
+	// sign of a bend.
+	missing := left.strain < rigidStrain*rigidStrain && (math.Abs(math.Log(scale/smoothScale)) > likeAreas || !left.leavesDetail())
 	// A polynomial bends a limb by sliding along it, which leaves only small gaps.
 	slid := left.strain > rigidStrain*rigidStrain && luck/float64(plain.count()) < doubt &&
 		(left.leavesDetail() || slippery(plain.x) || slippery(plain.y))

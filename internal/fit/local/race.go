@@ -88,14 +88,16 @@ func (a *attempt) run(ctx context.Context, r round, threads int) (err error) {
 }
 
 // hopeless reports whether the attempt has squeezed whole onto whole, where a
-// smooth map lays part on part: it fits far less closely, or else the smooth map
-// shows no fault and it has not done away with the strain.
+// smooth map lays part on part. If that map shows no fault, the attempt too must
+// be at the floor, and without its strain. If it does, it must be about as close.
 func (a *attempt) hopeless(smooth misfit) bool {
-	if !smooth.partial() || a.partial {
+	switch {
+	case !smooth.partial() || a.partial:
 		return false
+	case smooth.leavesParts():
+		return a.excess > looser*max(1, smooth.excess)
 	}
-	strained := a.strain > max(smooth.strain/relief, 2*rigidStrain*rigidStrain)
-	return a.excess > looser*max(1, smooth.excess) || strained && !smooth.leavesParts()
+	return a.excess > muchExcess || a.strain > max(smooth.strain/relief, 2*rigidStrain*rigidStrain)
 }
 
 // looser allows for the first round's few patches.

@@ -99,7 +99,7 @@ func (a *attempt) measureBlend(ctx context.Context, v *view, b *blend, threads i
 		}
 	}
 	floor := max(a.x.Floor, a.scale*a.y.Floor, min(a.x.Spacing, a.scale*a.y.Spacing)/50) // exact planes have none of their own
-	if a.pointwise && !a.x.Solid { // the gaps of flat sets lie along them, and are their spacing
+	if a.pointwise && !a.x.Solid {                                                       // the gaps of flat sets lie along them, and are their spacing
 		floor = max(floor, 1.5*min(a.x.Spacing, a.scale*a.y.Spacing))
 	}
 	return misfit{

@@ -7,26 +7,40 @@ func cpuid(leaf, subleaf uint32) (a, b, c, d uint32)
 // xgetbv returns the register sets that the operating system preserves.
 func xgetbv() uint32
 
+// features is what a machine reports of itself.
+type features struct {
+	basic    uint32 // leaf 1, ECX
+	extended uint32 // leaf 7, EBX
+	state    uint32 // as from xgetbv
+}
+
+const (
+	fmaBit, popcntBit, osxsaveBit, avxBit     = 1 << 12, 1 << 23, 1 << 27, 1 << 28
+	bmi1Bit, avx2Bit, avx512FBit, avx512VLBit = 1 << 3, 1 << 5, 1 << 16, 1 << 31
+	ymmState, zmmState                        = 0x06, 0xe6
+)
+
 // supported lists the instruction sets that this machine can run, best first.
 func supported() []isa {
-	const (
-		fmaOSXSaveAVX = 1<<12 | 1<<27 | 1<<28 // leaf 1, ECX
-		avx2Bit       = 1 << 5                // leaf 7, EBX
-		avx512FAndVL  = 1<<16 | 1<<31         // leaf 7, EBX
-		ymmState      = 0x06
-		zmmState      = 0xe6
-	)
-	has := func(bits, wanted uint32) bool { return bits&wanted == wanted }
-	lastLeaf, _, _, _ := cpuid(0, 0)
-	_, _, basic, _ := cpuid(1, 0)
-	if lastLeaf < 7 || !has(basic, fmaOSXSaveAVX) {
-		return []isa{portable}
+	var f features
+	_, _, f.basic, _ = cpuid(1, 0)
+	if lastLeaf, _, _, _ := cpuid(0, 0); lastLeaf >= 7 {
+		_, f.extended, _, _ = cpuid(7, 0)
 	}
-	_, extended, _, _ := cpuid(7, 0)
-	switch state := xgetbv(); {
-	case !has(extended, avx2Bit) || !has(state, ymmState):
+	if f.basic&osxsaveBit != 0 {
+		f.state = xgetbv()
+	}
+	return f.sets()
+}
+
+// sets checks every extension that the kernels use, since a virtual machine may
+// hide any one. Without BMI1, TZCNT runs as BSF, and is wrong for 0.
+func (f features) sets() []isa {
+	has := func(bits, wanted uint32) bool { return bits&wanted == wanted }
+	switch {
+	case !has(f.basic, fmaBit|popcntBit|osxsaveBit|avxBit) || !has(f.extended, bmi1Bit|avx2Bit) || !has(f.state, ymmState):
 		return []isa{portable}
-	case withAVX512 && has(extended, avx512FAndVL) && has(state, zmmState):
+	case withAVX512 && has(f.extended, avx512FBit|avx512VLBit) && has(f.state, zmmState):
 		return []isa{avx512, avx2, portable}
 	default:
 		return []isa{avx2, portable}

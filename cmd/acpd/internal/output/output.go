@@ -179,7 +179,7 @@ func (b *Batch) renameAll() error {
 		backup := f.tempName()
 		linkErr := os.Link(f.path, backup)
 		defer os.Remove(backup)
-		if err := os.Rename(b.temps[f].Name(), f.path); err != nil {
+		if err := Rename(b.temps[f].Name(), f.path); err != nil {
 			err = labelled(f.label, err)
 			for _, step := range undo {
 				err = errors.Join(err, step())
@@ -188,7 +188,7 @@ func (b *Batch) renameAll() error {
 		}
 		delete(b.temps, f)
 		if linkErr == nil {
-			undo = append(undo, func() error { return os.Rename(backup, f.path) })
+			undo = append(undo, func() error { return Rename(backup, f.path) })
 		} else if f.info == nil {
 			undo = append(undo, func() error { return os.Remove(f.path) })
 		}

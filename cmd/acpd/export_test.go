@@ -72,3 +72,13 @@ func TestExportReportsAndRefuses(t *testing.T) {
 		}
 	}
 }
+
+func TestAnNRRDSaysThatItHoldsDisplacements(t *testing.T) {
+	s := newSandbox(t)
+	s.pair(bend())
+	s.run(pairFlags+"-model affine -transform @t.json", exitDone)
+	s.run("export -transform @t.json -out @f.nrrd", exitDone)
+	if header, _, _ := strings.Cut(s.read("f.nrrd"), "\n\n"); !strings.Contains(header+"\n", "\nintent_code:=1006\n") {
+		t.Errorf("the header is\n%s", header)
+	}
+}

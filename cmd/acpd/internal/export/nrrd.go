@@ -82,7 +82,8 @@ func nrrdBySpacings(f *fields, sizes []float64) (g geometry, err error) {
 	return g, f.err
 }
 
-// writeNRRD writes a field with each node's components together.
+// writeNRRD writes a field with each node's components together. By NIfTI's code
+// for displacements, 3D Slicer knows it for a transform and not a volume.
 func (f *Field) writeNRRD(ctx context.Context, w io.Writer) error {
 	d := f.Dim()
 	space, sizes, directions := "space: left-posterior-superior", fmt.Sprint(d), "none"
@@ -94,7 +95,7 @@ func (f *Field) writeNRRD(ctx context.Context, w io.Writer) error {
 		directions += " (" + join(f.Axes.Row(k), ",", -1) + ")"
 	}
 	_, err := fmt.Fprintf(w, "NRRD0004\n# %s\ntype: double\ndimension: %d\n%s\nsizes: %s\nspace directions: %s\n"+
-		"kinds: vector%s\nendian: little\nencoding: gzip\nspace origin: (%s)\n\n",
+		"kinds: vector%s\nendian: little\nencoding: gzip\nspace origin: (%s)\nintent_code:=1006\n\n",
 		f.warp.description(), d+1, space, sizes, directions, strings.Repeat(" domain", d), join(f.Origin, ",", -1))
 	if err != nil {
 		return err

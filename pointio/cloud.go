@@ -42,6 +42,17 @@ func (c *Cloud) Triangles() [][3]int { return c.all.Triangles() }
 // another. That is 1, except for a TPS file of several.
 func (c *Cloud) Specimens() int { return max(1, c.all.Specimens) }
 
+// Withheld returns the rows, in order, that a LAS file flags as withheld, which
+// means deleted. They keep their coordinates and move with the rest, but should
+// have no say in a fit.
+func (c *Cloud) Withheld() []int { return slices.Clone(c.all.Withheld) }
+
+// AdoptSpace says that the coordinates are to be written in the space of another
+// cloud, and changes none of them. [Cloud.Write] then states that cloud's
+// coordinate system (LAS) or unit (OBJ), if it has one, in place of this one's.
+// The frame is for [Cloud.SetFrame].
+func (c *Cloud) AdoptSpace(of *Cloud) { c.all.Adopted = of.all.Space }
+
 // Frame is the anatomical directions in which x, y and z grow. The empty frame
 // is that of a file that states none, which 3D Slicer takes for LPS.
 type Frame string

@@ -1,6 +1,6 @@
 // Package pointio reads and writes point clouds and meshes: PLY, PCD, OBJ, OFF,
 // STL, VTK, LAS and NPY, the landmarks of 3D Slicer, MeshLab and tpsDig, and
-// tables of text as people and spreadsheets save them.
+// tables of text as people and spreadsheets save them. Any may be in gzip.
 //
 // A [Cloud] shows its coordinates as one flat slice and keeps everything else
 // that the file held out of sight, so that a file can be read, moved and

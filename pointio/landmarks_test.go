@@ -2,6 +2,7 @@ package pointio_test
 
 import (
 	"io"
+	"slices"
 	"strings"
 	"testing"
 
@@ -80,7 +81,7 @@ func TestSeveralSpecimensConvertWhole(t *testing.T) {
 	}
 	const table = "x,y,z,specimen,curve,id,scale\n1,2,3,1,0,a,\n4,5,6,1,0,a,\n7,8,9,2,1,b,2\nNaN,NaN,NaN,2,2,b,2\n"
 	wantFile(t, cloud, pointio.CSV, table)
-	wantFile(t, read(t, pointio.CSV, table), pointio.TPS, twoWings)
+	wantFile(t, read(t, pointio.CSV, table), pointio.TPS, swap(twoWings, "-1 -1 -1", "NA NA NA"))
 	wantFile(t, read(t, pointio.CSV, "x,y,specimen,id\n1,2,a,1\n3,4,b,2\n5,6,a,3\n"), pointio.TPS, "LM=3\n1 2\n3 4\n5 6\n", `"specimen"`, `"id"`)
 }
 
@@ -115,4 +116,28 @@ func TestDocumentsAreLimited(t *testing.T) {
 	if _, err := pointio.Read(input, pointio.MRK, pointio.ReadOptions{}); err == nil || !strings.Contains(err.Error(), "limit of 100 MiB") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestTPSMarksAMissingPointByMinusOneOnlyAmongPixels(t *testing.T) {
+	for table, want := range map[string]string{
+		"1,2\nNaN,NaN\n":       "LM=2\n1 2\n-1 -1\n",
+		"1,-2\nNaN,NaN\n":      "LM=2\n1 -2\nNA NA\n",
+		"1,2,3\nNaN,NaN,NaN\n": "LM3=2\n1 2 3\nNA NA NA\n",
+	} {
+		cloud := read(t, pointio.CSV, table)
+		wantFile(t, cloud, pointio.TPS, want)
+		wantCoords(t, read(t, pointio.TPS, want), cloud.Dim(), cloud.Coords()...)
+	}
+}
+
+func TestLandmarkEditorsMissingPointsStayMissing(t *testing.T) {
+	const file = "Version 1.0\n3\nS000 1.5 2 3\nS001 9.9990000e+03 9.9990000e+03 9.9990000e+03\nS002 9999 5 6\n"
+	cloud := read(t, pointio.PTS, file)
+	wantCoords(t, cloud, 3, 1.5, 2, 3, nan, nan, nan, 9999, 5, 6)
+	shift(t, cloud, 1)
+	wantFile(t, cloud, pointio.PTS, "Version 1.0\n3\nS000 2.5 3 4\nS001 9999 9999 9999\nS002 10000 6 7\n")
+	for _, format := range slices.Concat(tableFormats, landmarkFormats) {
+		wantCoords(t, as(t, cloud, format), 3, cloud.Coords()...)
+	}
+	wantCoords(t, read(t, pointio.PTS, "1\n9999 9999 9999\n"), 3, 9999, 9999, 9999)
 }

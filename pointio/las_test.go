@@ -196,3 +196,15 @@ func TestLASRefusals(t *testing.T) {
 		wantPhrases(t, read(t, pointio.LAS, short).Warnings(), "ignored what follows")
 	}
 }
+
+func TestWithheldPointsAreListedAndKeepTheirPlaces(t *testing.T) {
+	for _, file := range []string{richLAS(2, 1, nil), richLAS(4, 6, nil)} {
+		if got := read(t, pointio.LAS, file).Withheld(); !slices.Equal(got, []int{0, 1, 2}) {
+			t.Errorf("got %v", got)
+		}
+	}
+	cloud := as(t, read(t, pointio.CSV, "x,y,z,withheld,synthetic\n1.5,2,3,0,1\n4,5,6,1,0\n"), pointio.LAS)
+	if wantCoords(t, cloud, 3, 1.5, 2, 3, 4, 5, 6); !slices.Equal(cloud.Withheld(), []int{1}) {
+		t.Errorf("got %v", cloud.Withheld())
+	}
+}

@@ -2,6 +2,7 @@ package pointio_test
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -79,4 +80,34 @@ func TestNPYRefusals(t *testing.T) {
 		npyFile("'|u1'", false, "3, 40", zeros+zeros+zeros): "transpose it",
 	})
 	wantPhrases(t, read(t, pointio.NPY, npyFile("'<f8'", false, "1, 3", zeros[:24]+"more")).Warnings(), "ignored what follows")
+}
+
+func TestColumnsChooseInANarrowNPYToo(t *testing.T) {
+	file := npyFile("'<f8'", false, "1, 3", packed(binary.LittleEndian, []float64{1, 20, 300}))
+	for columns, want := range map[string][]float64{"3,2,1": {300, 20, 1}, "z,y,x": {300, 20, 1}, "2,3": {20, 300}, "ALL": {1, 20, 300}} {
+		cloud, err := tryRead(pointio.NPY, file, columns)
+		check(t, err)
+		wantCoords(t, cloud, len(want), want...)
+		wantFile(t, cloud, pointio.NPY, file)
+	}
+	if _, err := tryRead(pointio.NPY, file, "9"); !errors.Is(err, pointio.ErrColumns) {
+		t.Errorf("column 9 of 3: %v", err)
+	}
+	cloud, err := tryRead(pointio.NPY, file, "east,north")
+	check(t, err)
+	wantPhrases(t, cloud.Warnings(), "is ignored")
+	cloud, err = pointio.Read(strings.NewReader(file), pointio.NPY, pointio.ReadOptions{Columns: "2,3,4", Companion: true})
+	check(t, err)
+	wantCoords(t, cloud, 3, 1, 20, 300)
+
+	cloud, err = tryRead(pointio.NPY, npyFile("'<f8'", false, "1, 6", packed(binary.LittleEndian, []float64{1, 20, 300, 1, 0, 0})), "3,2,1")
+	check(t, err)
+	wantAttribute(t, cloud, "nz", 1)
+}
+
+func TestUncountedZerosAreNotAlwaysPadding(t *testing.T) {
+	wantPhrases(t, read(t, pointio.NPY, npyFile("'<f8'", false, "1, 3", strings.Repeat("\x00", 48))).Warnings(), "ignored what follows")
+	stl := binarySTL("", twoFacets)
+	wantPhrases(t, read(t, pointio.STL, stl+strings.Repeat("\x00", 4096)).Warnings())
+	wantPhrases(t, read(t, pointio.STL, stl+strings.Repeat("\x00", 1<<17)+"more").Warnings(), "ignored what follows")
 }

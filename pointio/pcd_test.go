@@ -74,7 +74,7 @@ func TestPCDIsTheSameFileMoved(t *testing.T) {
 		wantCoords(t, cloud, 3, coords...)
 		shift(t, cloud, 3)
 		if moved, _ := richPCD(encoding, width, 3); encoding != "binary_compressed" {
-			wantFile(t, cloud, pointio.PCD, moved)
+			wantFile(t, cloud, pointio.PCD, moved, "VIEWPOINT is the one from before")
 			continue
 		}
 		packed, _ := write(t, cloud, pointio.PCD)

@@ -16,7 +16,7 @@ type ReadOptions struct {
 	// Size is the input's length in bytes, or 0 if unknown. It only saves memory and time.
 	Size int64
 	// Columns chooses a table's coordinates: "2,3,4" counts from 1, "x,y,z" goes by
-	// name, and "all" takes every column. Other formats ignore it.
+	// name, and "all" takes every column. NPY takes it too; other formats ignore it.
 	Columns string
 	// Companion says that Columns was chosen for another file, such as the set
 	// that these landmarks belong to. A header that names the coordinates then
@@ -28,7 +28,22 @@ type ReadOptions struct {
 
 // Read reads a whole file of the given format. A file with no points is an error.
 func Read(r io.Reader, format Format, opts ReadOptions) (*Cloud, error) {
-	return read(scan.NewSource(r, scan.Options(opts)), format)
+	inner, packed := format.plain()
+	if !packed {
+		return read(scan.NewSource(r, scan.Options(opts)), format)
+	}
+	name := cmp.Or(opts.Name, "input")
+	unpacked, err := newUnpacker(r, opts.Size)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	opts.Size = 0
+	cloud, err := read(scan.NewSource(unpacked, scan.Options(opts)), inner)
+	// The checksum comes last. If it fails, that is the cause of any other error.
+	if _, damage := io.Copy(io.Discard, unpacked); damage != nil {
+		return nil, fmt.Errorf("%s: %w", name, damage)
+	}
+	return cloud, err
 }
 
 func read(s *scan.Source, format Format) (*Cloud, error) {

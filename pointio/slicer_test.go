@@ -58,7 +58,7 @@ func TestMarkupsAreReadInTheFirstOnesFrame(t *testing.T) {
 		wantCoords(t, cloud, 3, 1.5, -2, 30, nan, nan, nan, nan, nan, nan, -4, -5, 6)
 		wantFrame(t, cloud, pointio.RAS)
 		wantPhrases(t, cloud.Warnings(), "in RAS and in LPS")
-		wantFile(t, cloud, pointio.CSV, "r,a,s,label,locked,markup\n1.5,-2,30,\"tip \"\"A\"\" ]\",1,1\nNaN,NaN,NaN,lost,0,1\nNaN,NaN,NaN,skipped,0,1\n-4,-5,6,Zoë,0,2\n",
+		wantFile(t, cloud, pointio.CSV, "r,a,s,label,locked,markup,defined\n1.5,-2,30,\"tip \"\"A\"\" ]\",1,1,1\nNaN,NaN,NaN,lost,0,1,0\nNaN,NaN,NaN,skipped,0,1,0\n-4,-5,6,Zoë,0,2,1\n",
 			"the display settings", "the measurements", "curves")
 	}
 	wantPhrases(t, read(t, pointio.MRK, swap(planeMarkup, `"size"`, `"coordinateUnits": ["um", "UCUM", "micrometer"], "size"`)).Warnings(), `"um", not mm`)
@@ -192,4 +192,96 @@ func TestMeshesStateTheirFrameInAComment(t *testing.T) {
 		wantFrame(t, as(t, cloud, format), pointio.RAS)
 		wantFrame(t, as(t, intoOtherFrame(t, cloud, pointio.LPS), format), pointio.LPS)
 	}
+}
+
+func TestRASIsStatedWhereSlicerLooks(t *testing.T) {
+	const colour = "COLOR=\xff\x80\x00\x00"
+	for _, c := range []struct {
+		format    pointio.Format
+		file      string
+		wantStart string
+	}{
+		{pointio.OBJ, "mtllib a.mtl\n# SPACE=LPS\nv 1 2 3\n", "# SPACE=RAS\nmtllib"},
+		{pointio.OBJ, "# a\n\n# SPACE=LPS\nv 1 2 3\n", "# SPACE=RAS\n# a\n"},
+		{pointio.OBJ, "# a\n# SPACE=LPS\nv 1 2 3\n", "# a\n# SPACE=RAS\nv"},
+		{pointio.OBJ, "# 1 unit = 1 mm, SPACE=LPS\nv 1 2 3\n", "# 1 unit = 1 mm, SPACE=RAS\nv"},
+		{pointio.STL, binarySTL(colour, twoFacets), "SPACE=RAS " + colour},
+		{pointio.STL, binarySTL("scan\x00 SPACE=LPS", twoFacets), "scan SPACE=RAS"},
+		{pointio.STL, binarySTL("a\x00b SPACE=LPS", twoFacets), "SPACE=RAS a\x00b"},
+		{pointio.STL, binarySTL("scan\x00\x00", twoFacets), "scan SPACE=RAS"},
+	} {
+		cloud := read(t, c.format, c.file)
+		cloud.SetFrame(pointio.RAS)
+		file, warnings := write(t, cloud, c.format)
+		if !strings.HasPrefix(file, c.wantStart) || strings.Contains(file, "LPS") {
+			t.Errorf("got %.80q, want %q first", file, c.wantStart)
+		}
+		wantPhrases(t, append(warnings, read(t, c.format, file).Warnings()...))
+	}
+	full := read(t, pointio.STL, binarySTL(colour+strings.Repeat("x", 70), twoFacets))
+	full.SetFrame(pointio.RAS)
+	_, warnings := write(t, full, pointio.STL)
+	wantPhrases(t, warnings, "cannot say that the points are in RAS")
+}
+
+func TestAFrameThatSlicerWouldMissIsBelievedWithAWarning(t *testing.T) {
+	for _, c := range []struct {
+		format pointio.Format
+		file   string
+		frame  pointio.Frame
+	}{
+		{pointio.OBJ, "v 1 2 3\n# SPACE=RAS\n", pointio.RAS},
+		{pointio.STL, binarySTL("scan\x00SPACE=RAS", twoFacets), pointio.RAS},
+		{pointio.FCSV, "# CoordinateSystem = LPS\nF1,1.5,-2,30,1,1\n", pointio.LPS},
+	} {
+		cloud := read(t, c.format, c.file)
+		wantFrame(t, cloud, c.frame)
+		wantPhrases(t, cloud.Warnings(), "but 3D Slicer takes it for")
+		mended := as(t, cloud, c.format)
+		wantFrame(t, mended, c.frame)
+		wantPhrases(t, mended.Warnings())
+	}
+}
+
+func TestAListWithNoVersionIsInRAS(t *testing.T) {
+	for _, file := range []string{"F1,1.5,-2,30,1,1\n", "# by Ann\nF1,1.5,-2,30\n", "a,1.5,-2,30,0,0,0,1,1,1,0,tip,,\n"} {
+		cloud := read(t, pointio.FCSV, file)
+		wantFrame(t, cloud, pointio.RAS)
+		wantFile(t, cloud, pointio.FCSV, file)
+		if out, _ := write(t, intoOtherFrame(t, cloud, pointio.LPS), pointio.FCSV); !strings.HasPrefix(out, "# Markups fiducial file version") {
+			t.Errorf("in LPS it needs a version: %q", out)
+		}
+	}
+}
+
+func TestAReturnInsideAListsRowEndsNoLine(t *testing.T) {
+	for _, file := range []string{
+		swap(fiducials, ",2,0\n", "\r,2,0\n"), swap(fiducials, ",2,0\n", "\r,2,0\r\n"), swap(fiducials, "deep", "de\rep"),
+		swap(fiducials, "\n", "\r"), swap(fiducials, ",2,0\n", ",2,0\r"),
+	} {
+		wantFile(t, read(t, pointio.FCSV, file), pointio.FCSV, fiducials)
+		wantCoords(t, read(t, pointio.CSV, inUTF16("\uFEFF"+file, false)), 3, 1.5, -2, 30, nan, nan, nan, 4, 5, 6)
+	}
+}
+
+func TestAListsFirstRowIsRefusedLikeAnyOther(t *testing.T) {
+	wantRefusals(t, pointio.FCSV, map[string]string{
+		swap(fiducials, "a,1.5", "a,about 1.5"):   `line 4: column 2 ("x"): "about 1.5" is not a number`,
+		swap(slicer3Fiducials, "-2,30", "-2,top"): `line 4: column 4 ("z"): "top" is not a number`,
+		"F1,?!,2,3,1,1\nF2,4,5,6,1,1\n":           `line 1: column 2 ("x")`,
+	})
+}
+
+func TestLandmarksBecomeATableThatSlicerImports(t *testing.T) {
+	const file = `{"markups": [{"controlPoints": [{"label": "A", "position": [1, 2, 3]}, {"label": "B", "position": ""}]}]}`
+	format, err := pointio.FormatOf("named by hand.JSON")
+	check(t, err)
+	cloud := read(t, format, file)
+	wantFile(t, cloud, format, file+"\n")
+	wantFile(t, cloud, pointio.CSV, "l,p,s,label,defined\n1,2,3,A,1\nNaN,NaN,NaN,B,0\n")
+	table, _ := write(t, read(t, pointio.FCSV, swap(fiducials, "= 0", "= LPS")), pointio.TSV)
+	if header, _, _ := strings.Cut(table, "\n"); !strings.HasPrefix(header, "id\tl\tp\ts\t") || !strings.HasSuffix(header, "\tdefined") {
+		t.Errorf("the header is %q", header)
+	}
+	wantCoords(t, read(t, pointio.TSV, table), 3, 1.5, -2, 30, nan, nan, nan, 4, 5, 6)
 }

@@ -229,3 +229,13 @@ func TestVTKRefusals(t *testing.T) {
 	})
 	wantPhrases(t, read(t, pointio.VTK, smallVTK+"POINT_DATA 2\nSCALARS a int\n1 2\n").Warnings(), `"a" has 2 values for 3 points`)
 }
+
+func TestVTKKeepsTheNamesOfItsTypes(t *testing.T) {
+	for _, name := range []string{"long", "unsigned_long", "vtktypeint64", "signed_char", "char", "vtktypeint32"} {
+		array := "tag 1 2 " + name + "\n"
+		cloud := read(t, pointio.VTK, "# vtk DataFile Version 4.2\nt\nASCII\nDATASET POLYDATA\nPOINTS 2 double\n0 0 0 1 0 0\nPOINT_DATA 2\nFIELD f 1\n"+array+"1 2\n")
+		if file, _ := write(t, cloud, pointio.VTK); !strings.Contains(file, array) {
+			t.Errorf("want %q in %q", array, file)
+		}
+	}
+}

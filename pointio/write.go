@@ -1,6 +1,8 @@
 package pointio
 
 import (
+	"cmp"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -35,13 +37,20 @@ func (c *Cloud) Write(w io.Writer, format Format, opts WriteOptions) (warnings [
 	if err != nil {
 		return nil, err
 	}
-	if err := p.Print(w, opts.Threads); err != nil {
+	if _, packed := format.plain(); packed {
+		z := gzip.NewWriter(w)
+		err = cmp.Or(p.Print(z, opts.Threads), z.Close())
+	} else {
+		err = p.Print(w, opts.Threads)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return p.Warnings, nil
 }
 
 func (c *Cloud) plan(format Format) (*emit.Plan, error) {
+	format, _ = format.plain()
 	p := &emit.Plan{Contents: &c.all, Target: string(format)}
 	name := strings.ToUpper(string(format))
 	codec, err := format.codec()

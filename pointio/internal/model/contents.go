@@ -17,8 +17,13 @@ type Contents struct {
 	Faces   *Element // nil, or with a column of corners
 	Normals []NormalField
 	Frame   Frame
+	Space   Space // as the file stated it
+	Adopted Space // that of the file onto which the points were moved, if known
+	Home    Box   // where the points lay before they moved, if Space says anything
 
-	Specimens int // the shapes among the rows, if the format divides them
+	Specimens int   // the shapes among the rows, if the format divides them
+	Withheld  []int // the rows that the file says to treat as deleted
+	ForSlicer bool  // the points are landmarks of 3D Slicer, and may go back there
 
 	Moved    bool // the coordinates differ from the file's
 	Mirrored bool // the corners of faces have been reversed, which a layout's own cells must follow
@@ -68,6 +73,9 @@ func (c *Contents) Move(moved []float64, jacobians derivative) error {
 		if old := c.Coords[at : at+c.Dim]; !Finite(old) {
 			copy(moved[at:], old)
 		}
+	}
+	if !c.Moved && (c.Space.Projection != nil || c.Space.Unit != 0) {
+		c.Home = c.Bounds()
 	}
 	c.Coords = moved
 	c.Moved = true

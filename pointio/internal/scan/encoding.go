@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"slices"
 	"unicode/utf16"
 	"unicode/utf8"
 )
@@ -49,7 +50,7 @@ func (s *Source) BeginText() error {
 	case bytes.HasPrefix(start, []byte("PK\x03\x04")), bytes.HasPrefix(start, []byte("\xD0\xCF\x11\xE0")):
 		return errors.New("offset 0: this is a workbook or an archive, not text; save or unpack it as text")
 	case bytes.HasPrefix(start, []byte{0x1F, 0x8B}):
-		return errors.New("offset 0: this is compressed with gzip; unpack it first")
+		return errors.New("offset 0: this is compressed with gzip; unpack it first, or end its name with .gz")
 	case bytes.IndexByte(start, 0) >= 0:
 		s.Line = 1 + bytes.Count(start[:bytes.IndexByte(start, 0)], []byte{'\n'})
 		return s.Errorf("a zero byte: this is not text in UTF-8, UTF-16 or Windows-1252")
@@ -62,6 +63,18 @@ func (s *Source) BeginText() error {
 func (s *Source) UnifyLineEnds() {
 	s.lineEnd = '\n'
 	s.filter(func(r io.Reader) io.Reader { return &lineFeedReader{r: r, last: '\n'} })
+}
+
+// DropReturns removes every remaining carriage return.
+func (s *Source) DropReturns() {
+	s.filter(func(r io.Reader) io.Reader { return returnDropper{r} })
+}
+
+type returnDropper struct{ r io.Reader }
+
+func (d returnDropper) Read(p []byte) (int, error) {
+	n, err := d.r.Read(p)
+	return len(slices.DeleteFunc(p[:n], func(b byte) bool { return b == '\r' })), err
 }
 
 type lineFeedReader struct {

@@ -15,6 +15,9 @@ import (
 
 var ErrNoPoints = errors.New("no points")
 
+// ErrColumns is wrapped by errors that a different choice of columns would cure.
+var ErrColumns = errors.New("cannot choose the coordinate columns")
+
 // Options are the settings of a read, as package pointio describes them.
 type Options struct {
 	Name      string
@@ -179,11 +182,26 @@ func (s *Source) CutShort(got, promised int, of string) error {
 	return s.Errorf("the file ends after %d of the %d %s that it promises", got, promised, of)
 }
 
-// WarnOfSurplus is for the end of what a header promised.
+// WarnOfSurplus is for the end of what a header promised. Some programs pad a
+// file to the end of a page, which is no surplus.
 func (s *Source) WarnOfSurplus() {
-	if len(bytes.Trim(s.Peek(1<<16), " \t\r\n\x00\x1a")) > 0 {
+	const page = 1 << 16
+	if rest := s.Peek(page + 1); len(rest) > page || len(bytes.Trim(rest, " \t\r\n\x00\x1a")) > 0 {
+		s.WarnOfRest()
+	}
+}
+
+// WarnOfRest is WarnOfSurplus for a format that has no padding.
+func (s *Source) WarnOfRest() {
+	if len(s.Peek(1)) > 0 {
 		s.Warnf("%s: ignored what follows, which the header does not count", s.Position())
 	}
+}
+
+// WarnOfHiddenFrame is for a file that says RAS, but not in the place where
+// 3D Slicer looks.
+func (s *Source) WarnOfHiddenFrame(place string) {
+	s.Warnf("read as RAS, as it says; but 3D Slicer takes it for LPS, since SPACE=RAS is not %s", place)
 }
 
 func (s *Source) Position() string {

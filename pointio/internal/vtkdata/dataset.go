@@ -65,6 +65,7 @@ type Array struct {
 	Name, Attribute string
 	Components      int
 	ComponentNames  []string
+	TypeName        string   // as a legacy file spelled it, in lower case
 	IsIDs           bool     // its type is vtkIdType
 	IsColour        bool     // a legacy file has it as COLOR_SCALARS
 	Table           *Table   // the lookup table of a legacy file's scalars, unless it is the default

@@ -61,6 +61,7 @@ func points(p *emit.Plan, old *Array) *Array {
 	}
 	a := NewArray("Points", 3, values)
 	if old != nil {
+		a.TypeName = old.TypeName
 		a.Name, a.ComponentNames, a.Information = cmp.Or(old.Name, a.Name), old.ComponentNames, old.Information
 	}
 	return a

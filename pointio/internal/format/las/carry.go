@@ -77,7 +77,6 @@ func (l *layout) addExtra(columns []*model.Column, standard []field) (descriptio
 }
 
 func newHead(format, pointSize, count int, descriptions []byte) []byte {
-	const wellKnownText = 1 << 4 // how formats from 6 on must name a coordinate system
 	h := make([]byte, headerSize)
 	copy(h, "LASF")
 	copy(h[systemAt:], "OTHER")
@@ -87,12 +86,8 @@ func newHead(format, pointSize, count int, descriptions []byte) []byte {
 	le.PutUint16(h[pointSizeAt:], uint16(pointSize))
 	le.PutUint64(h[countAt:], uint64(count))
 	if descriptions != nil {
-		var heading [recordHeading]byte
-		copy(heading[2:], "LASF_Spec")
-		le.PutUint16(heading[18:], 4)
-		le.PutUint16(heading[20:], uint16(len(descriptions)))
 		h[recordCountAt] = 1
-		h = slices.Concat(h, heading[:], descriptions)
+		h = appendRecord(h, model.Record{User: specUser, ID: extraBytesID, Data: string(descriptions)})
 	}
 	le.PutUint32(h[dataAt:], uint32(len(h)))
 	return h

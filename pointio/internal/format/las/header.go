@@ -32,6 +32,10 @@ const (
 	oldHeaderSize, headerSize = 227, 375
 )
 
+// wellKnownText is the bit of the encoding that says how a coordinate system is
+// named. Point formats from 6 on must have it.
+const wellKnownText = 1 << 4
+
 // The sizes of a variable-length record's heading, before the points and after
 // them, and of the description of an extra field.
 const recordHeading, extendedHeading, descriptionSize = 54, 60, 192
@@ -53,6 +57,10 @@ type axis struct{ scale, offset float64 }
 
 func axisOf(header []byte, k int) axis {
 	return axis{model.F64.Decode(header[scalesAt+8*k:]), model.F64.Decode(header[offsetsAt+8*k:])}
+}
+
+func axesOf(header []byte) [3]axis {
+	return [3]axis{axisOf(header, 0), axisOf(header, 1), axisOf(header, 2)}
 }
 
 // decoder returns n·scale + offset. With a scale such as 0.01 it divides instead,

@@ -9,8 +9,7 @@ import (
 	"github.com/acpd-go/acpd/pointio/internal/scan"
 )
 
-// layout is the file as it came. Writing changes no length, so the positions in
-// its header stay true.
+// layout is the file as it came.
 type layout struct {
 	head, points, tail []byte
 	size               int     // of a point
@@ -147,31 +146,24 @@ func (l *layout) readTail(s *scan.Source, c *model.Contents, end uint64) (descri
 }
 
 // walk checks variable-length records, and returns the descriptions of extra fields.
-func walk(s *scan.Source, c *model.Contents, records []byte, count uint32, heading int) (descriptions []byte, _ error) {
-	for i := range count {
-		length := uint64(math.MaxUint64)
-		if len(records) >= heading {
-			if length = uint64(le.Uint16(records[20:])); heading == extendedHeading {
-				length = le.Uint64(records[20:])
-			}
-		}
-		if len(records) < heading || length > uint64(len(records)-heading) {
-			return nil, s.Errorf("there is room for only %d of the %d variable-length records that the header promises", i, count)
-		}
-		switch user, id := text(records[2:18]), le.Uint16(records[18:]); {
-		case user == "LASF_Spec" && id == 4:
-			descriptions = records[heading:][:length]
-		case user == "LASF_Projection":
-			c.KeepPrivate(coordinateSystem)
+func walk(s *scan.Source, c *model.Contents, data []byte, count uint32, heading int) (descriptions []byte, _ error) {
+	records := splitRecords(data, count, heading)
+	if uint32(len(records)) < count {
+		return nil, s.Errorf("there is room for only %d of the %d variable-length records that the header promises", len(records), count)
+	}
+	for _, r := range records {
+		switch {
+		case r.user() == specUser && r.id() == extraBytesID:
+			descriptions = r.data
+		case r.isProjection():
+			c.KeepPrivate("the coordinate system")
+			c.Space.Projection = append(c.Space.Projection, r.shared())
 		default:
 			c.KeepPrivate("the variable-length records")
 		}
-		records = records[heading:][length:]
 	}
 	return descriptions, nil
 }
-
-const coordinateSystem = "the coordinate system"
 
 func (l *layout) fill(c *model.Contents, descriptions []byte) {
 	rows, format := len(l.points)/l.size, int(l.head[formatAt])
@@ -191,6 +183,12 @@ func (l *layout) fill(c *model.Contents, descriptions []byte) {
 	}
 	if l.standard = standardFields(format); !all {
 		c.KeepPrivate("the extra bytes that have no description")
+	}
+	withheld := l.standard[slices.IndexFunc(l.standard, func(f field) bool { return f.name == "withheld" })]
+	for row, flag := range withheld.column(l.points, l.size).Data {
+		if flag != 0 {
+			c.Withheld = append(c.Withheld, row)
+		}
 	}
 	// Normals must be columns from the start, so that they turn.
 	named := make([]*model.Column, len(extra))

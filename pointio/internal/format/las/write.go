@@ -10,40 +10,14 @@ import (
 	"github.com/acpd-go/acpd/pointio/internal/phrase"
 )
 
-// box is the bounds of the points that are not missing.
-type box struct {
-	low, high model.Vector
-	points    int
-}
-
-func boxOf(p *emit.Plan) (b box) {
-	for row := range p.Points.Rows {
-		var point model.Vector
-		if copy(point[:], p.Point(row)); !model.Finite(point[:]) {
-			continue
-		}
-		if b.points++; b.points == 1 {
-			b.low, b.high = point, point
-		}
-		for k, v := range point {
-			if v < b.low[k] {
-				b.low[k] = v
-			} else if v > b.high[k] {
-				b.high[k] = v
-			}
-		}
-	}
-	return b
-}
-
 // Write plans a file.
 func Write(p *emit.Plan) error {
-	b := boxOf(p)
+	b := p.Bounds()
 	l, isOwn := p.Layout.(*layout)
-	switch missing := p.Points.Rows - b.points; {
-	case b.points == 0 || isOwn && missing > 0:
+	switch missing := p.Points.Rows - b.Points; {
+	case b.Points == 0 || isOwn && missing > 0:
 		return errors.New("LAS cannot hold points that are missing or not finite")
-	case !(b.low.Length()+b.high.Length() < math.MaxFloat64):
+	case !(b.Low.Length()+b.High.Length() < math.MaxFloat64):
 		return errors.New("the coordinates are too large for LAS")
 	case missing > 0:
 		p.Lost = append(p.Lost, phrase.Counted(missing, "missing point"))
@@ -52,14 +26,24 @@ func Write(p *emit.Plan) error {
 	if isOwn {
 		axes = l.refit(p, b)
 	} else {
-		l, axes = carry(p, b.points), finest(b)
+		l, axes = carry(p, b.Points), finest(b)
 	}
-	head := slices.Clone(l.head)
+	head, tail := slices.Clone(l.head), l.tail
+	switch adopted := p.Adopted.Projection; {
+	case isOwn && adopted != nil && slices.Equal(adopted, p.Space.Projection):
+	case adopted != nil && l.canState(adopted):
+		head, tail = l.withProjection(adopted)
+	case !isOwn || p.Space.Projection == nil:
+	case adopted != nil:
+		p.Warnf("this kind of LAS cannot hold the coordinate system that the points were moved into, so the file still names the one that it came with")
+	case p.Moved && (p.Home.Apart(b) || axes != axesOf(l.head)):
+		p.Warnf("the points have moved far, but the file still names the coordinate system that it came with")
+	}
 	for k, a := range axes {
 		putFloat(head[scalesAt+8*k:], a.scale)
 		putFloat(head[offsetsAt+8*k:], a.offset)
-		putFloat(head[boundsAt+16*k:], a.decoder()(a.encode(b.high[k])))
-		putFloat(head[boundsAt+16*k+8:], a.decoder()(a.encode(b.low[k])))
+		putFloat(head[boundsAt+16*k:], a.decoder()(a.encode(b.High[k])))
+		putFloat(head[boundsAt+16*k+8:], a.decoder()(a.encode(b.Low[k])))
 	}
 	p.AddText(string(head))
 	p.AddRows(p.Points.Rows, l.size/4, func(out []byte, row int) []byte {
@@ -82,39 +66,36 @@ func Write(p *emit.Plan) error {
 		}
 		return out
 	})
-	p.AddText(string(l.tail))
+	p.AddText(string(tail))
 	return nil
 }
 
 // finest returns axes of the smallest power of ten that spans the box with room to
 // spare, and that doubles can tell apart there.
-func finest(b box) (axes [3]axis) {
-	step := max(b.high.Minus(b.low).Length()/2e9, max(b.low.Length(), b.high.Length())*1e-14)
+func finest(b model.Box) (axes [3]axis) {
+	step := max(b.Diagonal()/2e9, max(b.Low.Length(), b.High.Length())*1e-14)
 	scale := 1e-3
 	if step > 0 {
 		scale = math.Pow10(int(math.Ceil(math.Log10(step))))
 	}
 	for k := range axes {
-		axes[k] = centred(scale, b.low[k], b.high[k])
+		axes[k] = centred(scale, b.Low[k], b.High[k])
 	}
 	return axes
 }
 
 // refit returns the file's axes, changed as far as the moved points need: an offset
 // to reach them, and a scale if they have grown beyond it or shrunk tenfold.
-func (l *layout) refit(p *emit.Plan, b box) (axes [3]axis) {
-	for k := range axes {
-		axes[k] = axisOf(l.head, k)
-	}
-	if !p.Moved {
+func (l *layout) refit(p *emit.Plan, b model.Box) (axes [3]axis) {
+	if axes = axesOf(l.head); !p.Moved {
 		return axes
 	}
 	was, finer := axes, 1.0
-	if shrunk := l.extent(axes) / b.high.Minus(b.low).Length(); shrunk >= 10 && shrunk < 1e100 {
+	if shrunk := l.extent(axes) / b.Diagonal(); shrunk >= 10 && shrunk < 1e100 {
 		finer = math.Pow10(int(math.Round(math.Log10(shrunk))))
 	}
 	for k := range axes {
-		a, low, high := &axes[k], b.low[k], b.high[k]
+		a, low, high := &axes[k], b.Low[k], b.High[k]
 		if a.scale = max(a.scale/finer, 1e-300); !a.holds(low, high) {
 			*a = centred(a.scale, low, high)
 		}
@@ -124,9 +105,6 @@ func (l *layout) refit(p *emit.Plan, b box) (axes [3]axis) {
 		if a.scale != was[k].scale {
 			p.Warnf("the scale of %s changes from %g to %g, to suit the moved points", model.AxisName(k, 3), was[k].scale, a.scale)
 		}
-	}
-	if axes != was && slices.Contains(p.Private, coordinateSystem) {
-		p.Warnf("the points have moved far, but the file still names the coordinate system that it came with")
 	}
 	return axes
 }

@@ -20,6 +20,7 @@ type layout struct {
 	fields     []field
 	frame      model.Frame // that of the first point, into which the others are read
 	hasShapes  bool        // some markup is a plane or a box
+	hasFixed   bool        // one of those has no control points
 	hasResults bool        // some measurement has a value
 }
 
@@ -82,20 +83,28 @@ func Read(s *scan.Source, c *model.Contents) error {
 	if r.units != "" && r.units != "mm" {
 		s.Warnf("its unit is %s, not mm; the numbers are taken as they stand", phrase.Excerpt(r.units))
 	}
-	r.layout.Template, c.Layout, c.Frame = doc.Template(), r.layout, r.frame
+	if r.units == "um" {
+		c.Space.Unit = 1e-3
+	}
+	if r.hasFixed {
+		c.KeepPrivate("the planes and boxes that have no control points")
+	}
+	r.layout.Template, c.Layout, c.Frame, c.ForSlicer = doc.Template(), r.layout, r.frame, true
 	return nil
 }
 
 func (r *reader) readMarkup(markup value) error {
-	var kind, system, units, points, display, measurements, centre, normal, orientation, base value
+	var kind, system, units, points, display, measurements, centre, normal, orientation, base, object value
 	markup.members([]member{
 		{"type", &kind}, {"coordinateSystem", &system}, {"coordinateUnits", &units}, {"controlPoints", &points}, {"display", &display},
 		{"measurements", &measurements}, {"center", &centre}, {"normal", &normal}, {"orientation", &orientation}, {"baseToNode", &base},
+		{"objectToBase", &object},
 	})
 	if !markup.startsWith('{') || !points.isEmpty() && !points.startsWith('[') {
 		return r.At(markup.start).Errorf(`a markup must be an object with a list of "controlPoints"`)
 	}
 	if r.count++; points.isEmpty() {
+		r.hasFixed = r.hasFixed || centre.text != nil || base.text != nil
 		return nil // nothing in it moves, so its own frame stays right
 	}
 	frame := model.Frame(strings.ToUpper(system.String()))
@@ -123,9 +132,10 @@ func (r *reader) readMarkup(markup value) error {
 	// A plane or a box repeats its centre, which is often a control point.
 	r.cutArray(centre, vector, frame, r.rowAt(centre, vector, frame, first))
 	r.cutArray(base, placement, frame, r.rowAt(base, placement, frame, first))
+	r.cutArray(object, placement, frame, -1)
 	r.cutArray(normal, vector, frame, -1)
 	r.cutArray(orientation, rotation, frame, -1)
-	r.hasShapes = r.hasShapes || centre.text != nil
+	r.hasShapes = r.hasShapes || centre.text != nil || base.text != nil
 	if kind.text != nil && kind.String() != "Fiducial" {
 		r.cloud.KeepPrivate("the curves and other shapes that the points make up")
 	}

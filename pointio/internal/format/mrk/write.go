@@ -21,6 +21,12 @@ func Write(p *emit.Plan) error {
 	if p.Moved && own.hasShapes {
 		p.Warnf("only the control points of planes and boxes have moved; their sizes and directions are as they were")
 	}
+	if p.Moved && own.hasFixed {
+		p.Warnf("the planes and boxes that have no control points have not moved")
+	}
+	if p.UnitIsStale() {
+		p.Warnf("the points have changed in size, but coordinateUnits is the one that the file came with")
+	}
 	if p.Moved && own.hasResults {
 		p.Warnf("the file's measurements, such as lengths, are those from before the points moved")
 	}

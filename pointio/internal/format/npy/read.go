@@ -3,6 +3,7 @@ package npy
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -54,7 +55,7 @@ func Read(s *scan.Source, c *model.Contents) error {
 	if got := int(int64(len(data)) / rowSize); got < h.rows {
 		return s.CutShort(got, h.rows, "rows")
 	}
-	s.WarnOfSurplus()
+	s.WarnOfRest()
 	c.Layout, c.Coords = &h.layout, make([]float64, h.rows*c.Dim)
 	for k, col := range c.Points.Columns {
 		at, stride := k*h.size, h.cols*h.size
@@ -153,17 +154,36 @@ func readHeader(s *scan.Source) (h header, err error) {
 	return h, err
 }
 
-// chooseColumns makes every column a coordinate, unless there are more than three
-// and the options number some.
-func chooseColumns(s *scan.Source, h header) (columns []*model.Column, dim int, _ error) {
-	var chosen []int
+// chosenColumns returns those that the options ask for, or nil for all.
+func chosenColumns(s *scan.Source, cols int) (chosen []int, _ error) {
+	if s.Columns == "" || strings.EqualFold(s.Columns, "all") {
+		return nil, nil
+	}
 	for _, word := range strings.Split(s.Columns, ",") {
-		if k, err := strconv.Atoi(strings.TrimSpace(word)); err == nil && h.cols > 3 {
-			if k < 1 || k > h.cols || slices.Contains(chosen, k-1) {
-				return nil, 0, s.Errorf("the array has %d columns, and column %d is not among them or is chosen twice", h.cols, k)
-			}
-			chosen = append(chosen, k-1)
+		k, err := strconv.Atoi(strings.TrimSpace(word))
+		if axis := model.AxisOf(word); err != nil && axis >= 0 && cols <= 3 {
+			k, err = axis+1, nil
 		}
+		switch {
+		case err == nil && 1 <= k && k <= cols && !slices.Contains(chosen, k-1):
+			chosen = append(chosen, k-1)
+		case s.Companion:
+			return nil, nil
+		case err != nil:
+			s.Warnf("the array's columns have no names, so the choice %s is ignored; give their numbers", phrase.Excerpt(s.Columns))
+			return nil, nil
+		default:
+			return nil, fmt.Errorf("%w: the array has %s, and column %d is not among them or is chosen twice", scan.ErrColumns, phrase.Counted(cols, "column"), k)
+		}
+	}
+	return chosen, nil
+}
+
+// chooseColumns makes every column a coordinate, unless the options choose some.
+func chooseColumns(s *scan.Source, h header) (columns []*model.Column, dim int, _ error) {
+	chosen, err := chosenColumns(s, h.cols)
+	if err != nil {
+		return nil, 0, err
 	}
 	if h.cols > scan.MaxColumns || len(chosen) > scan.MaxDim || chosen == nil && h.cols > scan.MaxDim {
 		return nil, 0, s.Errorf("the array is %d×%d, but a point is a row of at most %d coordinates; transpose it, or choose its columns", h.rows, h.cols, scan.MaxDim)
@@ -195,8 +215,9 @@ func findNormals(columns []*model.Column, rows int) {
 			return
 		}
 	}
-	for k, r := range model.NormalRoles {
-		field.Parts[k].Name, field.Parts[k].Role = r.String(), r
+	for k, part := range field.Parts {
+		r := model.NormalRoles[columns[k].Axis]
+		part.Name, part.Role = r.String(), r
 	}
 }
 

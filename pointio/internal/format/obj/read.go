@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/acpd-go/acpd/pointio/internal/emit"
 	"github.com/acpd-go/acpd/pointio/internal/model"
@@ -20,6 +21,9 @@ type objLayout struct {
 	uses       []objUse        // distinct
 	useNormals []*model.Column // the present normal of each use
 	references []objReference
+
+	leadsWithFrame bool
+	unitLine       string // the comment that states the unit, which has a hole
 }
 
 type objUse struct{ vertex, normal int32 }
@@ -39,6 +43,7 @@ type objReader struct {
 	texture  []float64 // u and v of each vt
 	cornerUV []int32   // each corner's vt, or -1
 	numbers  []float64
+	leading  int                          // the lines of comment that start the file
 	furthest [3]struct{ count, line int } // the highest reference to a v, a vt and a vn
 }
 
@@ -123,7 +128,10 @@ func (r *objReader) statement(line []byte) error {
 	case "f":
 		return r.face(line, len(code)-len(rest), len(code))
 	case "":
-		r.AddComment(c, line)
+		if len(code) < len(line) && r.leading == r.Line-1 {
+			r.leading++
+		}
+		r.comment(line)
 		return nil
 	case "o", "g":
 		c.KeepPrivate("the names of objects and groups")
@@ -204,6 +212,9 @@ func (r *objReader) use(vertex, normal int) int32 {
 
 func (r *objReader) finish() error {
 	c, counts := r.cloud, r.counts()
+	if c.Frame == model.RAS && !r.leadsWithFrame && !strings.Contains(r.unitLine, c.Frame.Space()) {
+		r.WarnOfHiddenFrame("among the comments that start the file")
+	}
 	for list, far := range r.furthest {
 		// Exporters told to leave out normals or textures may still refer to them.
 		if far.count > counts[list] && (list == 0 || counts[list] > 0) {

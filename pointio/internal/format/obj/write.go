@@ -10,19 +10,19 @@ import (
 // Write plans a file.
 func Write(p *emit.Plan) error {
 	o, ok := p.Layout.(*objLayout)
-	if p.OwesFrame() && !(ok && o.StatesFrame) {
-		p.AddText("# " + p.Frame.Space() + "\n")
-		p.StatesFrame = true
-	}
 	if !ok {
+		new(objLayout).addComments(p)
 		carryToOBJ(p)
 		return nil
 	}
+	unit := o.addComments(p)
 	versions, numbers := o.splitNormals()
 	p.AddTemplate(&o.Template, func(out []byte, kind emit.HoleKind, i int) []byte {
 		switch {
 		case kind == emit.PointHole:
 			return p.AppendSpatial(out, i)
+		case kind == emit.FieldHole:
+			return append(out, unit...)
 		case kind == emit.ReferenceHole && numbers == nil:
 			return number.AppendInt(out, int(o.references[i].written))
 		case kind == emit.ReferenceHole:

@@ -29,6 +29,7 @@ type pcdLayout struct {
 	comments      []string
 	width, height int
 	viewpoint     string
+	hasViewpoint  bool // it is not the usual one
 }
 
 // pcdHeader is the words after each keyword.
@@ -171,6 +172,7 @@ func (h pcdHeader) grid(s *scan.Source, c *model.Contents, layout *pcdLayout) (e
 	if given := strings.Join(h["VIEWPOINT"], " "); given != "" {
 		layout.viewpoint = given
 		if !slices.Equal(scan.Words(given).AllFloats(nil), scan.Words(pcdUsualViewpoint).AllFloats(nil)) {
+			layout.hasViewpoint = true
 			c.KeepPrivate("the viewpoint")
 		}
 	}

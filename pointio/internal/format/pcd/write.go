@@ -22,6 +22,9 @@ func Write(p *emit.Plan) error {
 		layout = pcdLayout{encoding: pcdBinary, comments: []string{"# .PCD v0.7"}, width: p.Points.Rows, height: 1, viewpoint: pcdUsualViewpoint}
 		columns = carryToPCD(p)
 	}
+	if p.Moved && layout.hasViewpoint {
+		p.Warnf("VIEWPOINT is the one from before the points moved")
+	}
 	points := &model.Element{Rows: p.Points.Rows, Columns: p.FitAxes(columns)}
 	isDouble := func(c *model.Column) bool { return c.Role == model.Coordinate && c.Kind == model.F64 }
 	if slices.ContainsFunc(points.Columns, isDouble) && !slices.ContainsFunc(columns, isDouble) {

@@ -59,6 +59,14 @@ func isTextSTL(start []byte) bool {
 	return bytes.HasPrefix(bytes.ToLower(first.Next()), []byte("solid")) && !slices.ContainsFunc(start, isControl)
 }
 
+// showsFrame reports whether a header states a frame before its first zero byte,
+// where VTK, and so 3D Slicer, takes it to end.
+func showsFrame(header string) bool {
+	text, _, _ := strings.Cut(header, "\x00")
+	_, _, found := model.CutSpace([]byte(text))
+	return found
+}
+
 // addCorner adds a vertex to the present facet, and to the points if it is new.
 func (r *stlReader) addCorner(v model.Vector) {
 	c := r.cloud
@@ -89,6 +97,9 @@ func (r *stlReader) readBinary() error {
 	}
 	r.header = bytes.Clone(header[:stlHeaderSize])
 	r.cloud.NoteSpace(string(r.header))
+	if r.cloud.Frame == model.RAS && !showsFrame(string(r.header)) {
+		r.WarnOfHiddenFrame("before the header's first zero byte")
+	}
 	count := model.LE.Uint32(header[stlHeaderSize:])
 	if count > uint32(r.MaxRows) {
 		return r.Errorf("not a text STL, and as a binary one it promises %d facets, over the limit of %d", count, r.MaxRows)

@@ -1,7 +1,6 @@
 package stl
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"strings"
@@ -65,15 +64,20 @@ func withFrame(p *emit.Plan, title string) string {
 
 // binaryHeader returns a copy of header that states the frame, if it has room.
 func binaryHeader(p *emit.Plan, header []byte) []byte {
-	old := strings.TrimRight(string(header), " \x00")
-	title := withFrame(p, old)
-	if len(title) > stlHeaderSize {
-		title, p.StatesFrame = old, false
+	title, had := p.Frame.Restate(string(header))
+	// LPS is what Slicer assumes, so it may stay out of sight.
+	if p.OwesFrame() && (!had || p.Frame == model.RAS && !showsFrame(title)) {
+		title, _ = model.Unstated.Restate(title)
+		switch used := strings.TrimRight(title, " \x00"); {
+		case len(used)+1+len(p.Frame.Space()) > stlHeaderSize:
+		case strings.Contains(used, "\x00") || strings.Contains(used, "COLOR=") || strings.Contains(used, "MATERIAL="):
+			title = p.Frame.Space() + " " + title // a colour's bytes may look like padding
+		default:
+			title = withFrame(p, used)
+		}
 	}
-	if title == old {
-		return bytes.Clone(header)
-	}
-	return append([]byte(title), bytes.Repeat([]byte{' '}, stlHeaderSize-len(title))...)
+	p.StatesFrame = showsFrame(title)
+	return []byte(title + strings.Repeat(" ", stlHeaderSize))[:stlHeaderSize]
 }
 
 func addTextSTL(p *emit.Plan, solids []stlSolid, facet func(row int) [4]model.Vector) {

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -11,9 +10,6 @@ import (
 	"github.com/acpd-go/acpd/pointio/internal/phrase"
 	"github.com/acpd-go/acpd/pointio/internal/scan"
 )
-
-// ErrColumns is wrapped by errors that a different choice of columns would cure.
-var ErrColumns = errors.New("cannot choose the coordinate columns")
 
 // CheckColumns reports whether a choice of columns is well formed.
 func CheckColumns(columns string) error {
@@ -30,18 +26,18 @@ func parseChoice(columns string) (choice, error) {
 	}
 	items := choice(strings.Split(columns, ","))
 	if len(items) > scan.MaxDim {
-		return nil, fmt.Errorf("%w: %d are more than the limit of %d", ErrColumns, len(items), scan.MaxDim)
+		return nil, fmt.Errorf("%w: %d are more than the limit of %d", scan.ErrColumns, len(items), scan.MaxDim)
 	}
 	for i := range items {
 		items[i] = strings.TrimSpace(items[i])
 		n, err := strconv.Atoi(items[i])
 		switch {
 		case items[i] == "":
-			return nil, fmt.Errorf("%w: one is empty; give numbers such as 2,3,4, names such as x,y,z, or all", ErrColumns)
+			return nil, fmt.Errorf("%w: one is empty; give numbers such as 2,3,4, names such as x,y,z, or all", scan.ErrColumns)
 		case err == nil && n < 1:
-			return nil, fmt.Errorf("%w: they are counted from 1", ErrColumns)
+			return nil, fmt.Errorf("%w: they are counted from 1", scan.ErrColumns)
 		case slices.Contains(items[:i], items[i]):
-			return nil, fmt.Errorf("%w: %s is given twice", ErrColumns, phrase.Excerpt(items[i]))
+			return nil, fmt.Errorf("%w: %s is given twice", scan.ErrColumns, phrase.Excerpt(items[i]))
 		}
 	}
 	return items, nil
@@ -208,5 +204,5 @@ func (t *tableShape) refuse(format string, args ...any) error {
 	if len(numericColumns(t.columns)) == len(t.columns) && 3 < len(t.columns) && len(t.columns) <= scan.MaxDim && !t.looksLikeID(0) && !t.columns[0].rises() {
 		fmt.Fprintf(&list, ", or -columns all for %d dimensions", len(t.columns))
 	}
-	return fmt.Errorf("%w: %s%s", ErrColumns, fmt.Sprintf(format, args...), list.String())
+	return fmt.Errorf("%w: %s%s", scan.ErrColumns, fmt.Sprintf(format, args...), list.String())
 }

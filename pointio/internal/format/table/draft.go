@@ -31,6 +31,7 @@ type draft struct {
 
 	noCount      bool // the count that the table had is left out
 	longInfinity bool // as Java spells it
+	forEditor    bool // missing points are written as Landmark Editor marks them
 }
 
 // noteStyle is how titles and comments are written, from the most faithful down.
@@ -204,6 +205,8 @@ func (d *draft) appendRow(out []byte, row int) []byte {
 	point := d.Point(row)
 	if math.IsNaN(point[0]) && d.hidden[row] != nil {
 		point = d.hidden[row]
+	} else if d.forEditor && !model.Finite(point) {
+		point = editorMissing
 	}
 	for _, col := range d.columns {
 		switch {

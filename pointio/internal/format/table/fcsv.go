@@ -23,7 +23,7 @@ type slicerVersion uint8
 
 const (
 	noSlicer slicerVersion = iota
-	slicer3                // its points are in RAS
+	slicer3                // it states no version, and so is in RAS
 	slicer4
 )
 
@@ -40,6 +40,17 @@ var (
 
 func isSlicerLine(n note) bool {
 	return slicerVersionLine.MatchString(n.text) || slicerColumnsLine.MatchString(n.text) || coordinateSystem.MatchString(n.text)
+}
+
+// returnEndsLine finds a carriage return before a comment or a row.
+var returnEndsLine = regexp.MustCompile(`\r(#|[^\r\n]*?([,;\t]-?\d[^,;\t\r\n]*){3})`)
+
+// hasStrayReturns reports whether the start of a file is a fiducial list with
+// carriage returns inside its lines. Slicer ends a line only at a line feed, so it
+// keeps the return of a file from Windows in the last cell, and saves more after it.
+func hasStrayReturns(start []byte, format string) bool {
+	return (format == fcsv || slicerVersionLine.Match(start[:min(len(start), 100)])) && bytes.IndexByte(start, '\r') >= 0 &&
+		bytes.IndexByte(start, '\n') >= 0 && !returnEndsLine.Match(start)
 }
 
 // slicerShape returns the shape of a fiducial list, or nil if text is another table.
@@ -65,7 +76,8 @@ func slicerShape(text []byte, format string) *tableShape {
 			}
 			t.top = append(t.top, n)
 		}
-		if len(rows) == 0 || !isFiducial(&rows[0], true) || t.slicer == noSlicer && format != fcsv && columns != slicer3Columns && columns != slicer4Columns {
+		// A first row that is damaged must be refused as any other is, not taken for a title.
+		if len(rows) == 0 || !isFiducial(&rows[0], true) && rows[0].numbers < 2 || t.slicer == noSlicer && format != fcsv && columns != slicer3Columns && columns != slicer4Columns {
 			continue
 		}
 		t.nameFiducials(columns, rows)
@@ -107,12 +119,10 @@ func (t *tableShape) nameFiducials(listed string, rows []sampleRow) {
 	if listed == "" {
 		listed = slicer4Columns
 		if t.slicer == noSlicer && width <= 6 {
-			listed = slicer3Columns
+			listed = strings.Join(strings.Split(slicer3Columns, ",")[:max(width, 4)], ",")
 		}
-	} else if t.slicer == noSlicer && listed == slicer3Columns {
-		t.slicer = slicer3
 	}
-	t.slicer = cmp.Or(t.slicer, slicer4)
+	t.slicer = cmp.Or(t.slicer, slicer3)
 	if listed == slicer4Columns && width > 14 {
 		listed += "," + slicerStatus + ",autoCreated"
 	}
@@ -125,7 +135,7 @@ func (t *tableShape) nameFiducials(listed string, rows []sampleRow) {
 }
 
 // keepsSlicerHeader reports whether a fiducial list can be written as it came.
-// Slicer 3's has no way to say LPS.
+// One without a version has no way to say LPS.
 func keepsSlicerHeader(p *emit.Plan, layout *tableLayout) bool {
 	if p.Target == fcsv {
 		return layout.slicer == slicer4 || layout.slicer == slicer3 && p.Frame == model.RAS

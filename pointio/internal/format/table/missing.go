@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"math"
+	"regexp"
 	"slices"
 	"sort"
 	"strings"
@@ -124,6 +125,13 @@ func (t *tableReader) hideUnplaced(layout *tableLayout) {
 	if layout.bigWarp = t.isBigWarp(); layout.bigWarp {
 		t.texts[1].Name = bigWarpStatus
 	}
+	if layout.editor = t.isFromEditor(); layout.editor {
+		for row := range t.rows() {
+			if point := t.cloud.Point(row); slices.Equal(point, editorMissing) {
+				hide(point)
+			}
+		}
+	}
 	status, unplaced := t.findStatus()
 	if status == nil {
 		return
@@ -137,11 +145,42 @@ func (t *tableReader) hideUnplaced(layout *tableLayout) {
 		if slices.Contains(unplaced, word) {
 			point := t.cloud.Point(row)
 			layout.unplaced[row] = slices.Clone(point)
-			for k := range point {
-				point[k] = math.NaN()
-			}
+			hide(point)
 		}
 	}
+}
+
+func hide(point []float64) {
+	for k := range point {
+		point[k] = math.NaN()
+	}
+}
+
+// editorMissing is where Landmark Editor and Checkpoint put a missing point.
+var editorMissing = []float64{9999, 9999, 9999}
+
+// isFromEditor knows those programs' title, above rows with no header.
+func (t *tableReader) isFromEditor() bool {
+	return t.names == nil && t.cloud.Dim == 3 &&
+		slices.ContainsFunc(t.top, func(n note) bool { return n.kind == titleNote && editorTitle.MatchString(n.text) })
+}
+
+var editorTitle = regexp.MustCompile(`(?i)^\W*Version\W+1\.0\W*$`)
+
+// withDefined adds the column by which 3D Slicer's import tells missing points,
+// if there are any.
+func withDefined(c *model.Contents, columns []*model.Column) []*model.Column {
+	if model.Finite(c.Coords) || model.Named(columns, "defined") != nil {
+		return columns
+	}
+	defined := model.NewColumn("defined", model.Other, model.U8)
+	defined.Data = make([]byte, c.Points.Rows)
+	for row := range defined.Data {
+		if model.Finite(c.Point(row)) {
+			defined.Data[row] = 1
+		}
+	}
+	return append(slices.Clip(columns), defined)
 }
 
 // mayGiveSize reports whether the first of some 2D points could rather be the

@@ -86,7 +86,9 @@ func (t *tableReader) findFrame(layout *tableLayout) error {
 		c.NoteSpace(n.text)
 	}
 	if t.slicer == slicer3 {
-		c.Frame = cmp.Or(c.Frame, model.RAS)
+		if c.Frame = cmp.Or(c.Frame, model.RAS); c.Frame == model.LPS && c.Format == fcsv {
+			t.Warnf("read as LPS, as it says; but 3D Slicer takes it for RAS, since it has no line for its version")
+		}
 	}
 	if axes, frame := conventionalAxes(t.names); frame != model.Unstated && slices.Equal(axes, t.axes) {
 		if c.Frame != model.Unstated && c.Frame != frame {

@@ -28,6 +28,7 @@ type tableLayout struct {
 	namesFrame bool   // the header is l, p, s or r, a, s
 	slicer     slicerVersion
 	bigWarp    bool
+	editor     bool              // it is from Landmark Editor
 	top        []note            // the lines above the points
 	comments   []note            // those among them, in order
 	unplaced   map[int][]float64 // the numbers in the rows that a column marks as missing
@@ -70,6 +71,9 @@ func Read(s *scan.Source, c *model.Contents) error {
 	if c.Format == fcsv {
 		wanted = nil
 	}
+	if s.DecodeUnicode(); hasStrayReturns(s.Peek(blockSize), c.Format) {
+		s.DropReturns()
+	}
 	if err := s.BeginText(); err != nil {
 		return err
 	}
@@ -107,14 +111,16 @@ func Read(s *scan.Source, c *model.Contents) error {
 		return err
 	}
 	layout := t.newLayout()
-	c.Layout = layout
+	c.Layout, c.ForSlicer = layout, t.slicer != noSlicer
 	t.dropSize(layout)
 	t.hideUnplaced(layout)
 	t.interpretExtras()
 	if !obeyed {
 		t.doubtGuess()
 	}
-	t.doubtRows()
+	if c.Format != fcsv || t.slicer == noSlicer { // or there is no other choice
+		t.doubtRows()
+	}
 	return t.findFrame(layout)
 }
 

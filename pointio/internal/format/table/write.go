@@ -29,6 +29,7 @@ func Write(p *emit.Plan) error {
 			if own != nil && model.WithRole(back.Points.Columns, model.Status) != nil {
 				d.hidden = own.unplaced
 			}
+			d.forEditor = back.Layout.(*tableLayout).editor
 			d.plan()
 			return nil
 		}
@@ -56,6 +57,10 @@ func newDraft(p *emit.Plan, own *tableLayout) draft {
 	return d
 }
 
+// isForSlicer reports whether the table should suit 3D Slicer's import, which
+// knows coordinates only by the letters of a frame.
+func (d draft) isForSlicer() bool { return d.ForSlicer && d.Dim == 3 && d.sep != blanks }
+
 // variants lists the ways to write the table, the most faithful first.
 func (d draft) variants() (drafts []draft) {
 	if d.layout.slicer != noSlicer {
@@ -68,6 +73,9 @@ func (d draft) variants() (drafts []draft) {
 		plain := *d.layout
 		plain.top = slices.DeleteFunc(slices.Clone(plain.top), isSlicerLine)
 		d.layout = &plain
+	}
+	if d.isForSlicer() {
+		d.columns = withDefined(d.Contents, d.columns)
 	}
 	marker := d.headerMarker()
 	for _, named := range d.headers() {

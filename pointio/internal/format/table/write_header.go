@@ -16,7 +16,7 @@ func (d draft) headers() (drafts []draft) {
 	statesSpace := slices.ContainsFunc(slices.Concat(d.layout.top, d.layout.comments), func(n note) bool {
 		return restate(n.text, model.RAS) != restate(n.text, model.LPS)
 	})
-	if frame := cmp.Or(d.Frame, model.LPS); d.layout.namesFrame || frame == model.RAS && d.Dim == 3 && d.sep != blanks && !statesSpace {
+	if frame := cmp.Or(d.Frame, model.LPS); d.layout.namesFrame || d.isForSlicer() || frame == model.RAS && d.Dim == 3 && d.sep != blanks && !statesSpace {
 		_, stated := conventionalAxes(d.ownNames())
 		letters := strings.Split(strings.ToLower(string(frame)), "")
 		drafts = append(drafts, d.renamed("to state that the points are in "+string(frame), func(col *model.Column) string {

@@ -29,10 +29,16 @@ func Write(p *emit.Plan) error {
 			break
 		}
 	}
+	// tpsDig's mark suits only pixels. To geomorph it is a point, unless it is told
+	// to erase every negative coordinate.
+	missing := "-1 -1"
+	if p.Dim == 3 || slices.ContainsFunc(p.Coords, func(v float64) bool { return v < 0 }) {
+		missing = "NA NA NA"[:3*max(p.Dim, 2)-1]
+	}
 	p.AddTemplate(&own.Template, func(out []byte, _ emit.HoleKind, row int) []byte {
 		start, point := len(out), p.Point(row)
 		if !model.Finite(point) {
-			return append(out, "-1 -1 -1"[:3*max(p.Dim, 2)-1]...)
+			return append(out, missing...)
 		}
 		if out = emit.DropByte(number.AppendFloats(out, point), start); p.Dim == 1 {
 			out = append(out, " 0"...)

@@ -29,7 +29,7 @@ func (r *parser) array(name, typeName string, tuples, components int, of string)
 		return nil, err
 	}
 	a := vtkdata.NewArray(name, components, values)
-	a.IsIDs = strings.EqualFold(typeName, idType)
+	a.TypeName, a.IsIDs = strings.ToLower(typeName), strings.EqualFold(typeName, idType)
 	if r.takesLine("METADATA") {
 		r.metadata(a)
 	}

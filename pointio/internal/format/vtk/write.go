@@ -117,6 +117,10 @@ func typeOf(a *vtkdata.Array) string {
 	if isIDs(a) {
 		return idType
 	}
+	// A reader may know only some of a type's names. Bits are written as bytes.
+	if a.TypeName != "bit" && slices.Contains(typeNames[a.Kind()], a.TypeName) {
+		return a.TypeName
+	}
 	return typeNames[a.Kind()][0]
 }
 

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/acpd-go/acpd"
 	"github.com/acpd-go/acpd/linalg"
@@ -46,7 +47,7 @@ func (a *applyJob) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	cloud, err := a.readCloud(&a.in, pointio.ReadOptions{Columns: a.columns})
+	cloud, err := a.readChosen(&a.in, a.columns)
 	if err != nil {
 		return err
 	}
@@ -112,7 +113,7 @@ func (a *applyJob) carry(t *acpd.Transform, cloud *pointio.Cloud) (c carried, er
 	if err != nil && !errors.As(err, &c.stuck) {
 		return c, c.set.blame(err)
 	}
-	if c.outside, err = a.examine(t, c.set, moved); err != nil {
+	if c.outside, err = a.examine(t, c.set, moved, c.stuck != nil); err != nil {
 		return c, c.set.blame(err)
 	}
 	if err := cloud.Move(c.set.spread(moved), jacobians); err != nil {
@@ -128,10 +129,14 @@ func (j *job) readTransform(f *file) (*acpd.Transform, error) {
 		return nil, err
 	}
 	defer r.Close()
+	text, err := unpacked(r)
+	if err != nil {
+		return nil, f.failed(err)
+	}
 	var data bytes.Buffer
 	if size <= maxTransformBytes {
 		data.Grow(int(size) + bytes.MinRead)
-		if _, err = data.ReadFrom(io.LimitReader(r, maxTransformBytes+1)); err != nil {
+		if _, err = data.ReadFrom(io.LimitReader(text, maxTransformBytes+1)); err != nil {
 			return nil, f.failed(err)
 		}
 	}
@@ -147,7 +152,7 @@ func (j *job) readTransform(f *file) (*acpd.Transform, error) {
 
 // examine plans -jacobian and counts the points outside. Both look at the
 // transform on its moving side, which under -inverse is where the points end up.
-func (a *applyJob) examine(t *acpd.Transform, set pointSet, moved acpd.Points) (outside int, err error) {
+func (a *applyJob) examine(t *acpd.Transform, set pointSet, moved acpd.Points, stuck bool) (outside int, err error) {
 	sources := set.Points
 	if a.inverse {
 		sources = moved
@@ -157,9 +162,11 @@ func (a *applyJob) examine(t *acpd.Transform, set pointSet, moved acpd.Points) (
 		if err != nil {
 			return 0, err
 		}
-		if a.inverse {
-			for i, v := range determinants {
-				determinants[i] = 1 / v
+		for i := 0; a.inverse && i < len(determinants); i++ {
+			determinants[i] = 1 / determinants[i]
+			// Points with no inverse end the command with an error of their own.
+			if math.IsInf(determinants[i], 0) && !stuck {
+				return 0, fmt.Errorf("-jacobian: the inverse's determinant at row %d overflows: the transform flattens space there, or its two scales are too far apart", i)
 			}
 		}
 		a.plan(&a.jacobian, func(w *bufio.Writer) error { writeDeterminants(w, set, determinants); return nil })

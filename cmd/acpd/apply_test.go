@@ -106,3 +106,17 @@ func TestConvertKeepsBitsAndWarnsOfLosses(t *testing.T) {
 	s.write("mesh.ply", triangle)
 	s.run("convert -quiet -in @mesh.ply -out @mesh.csv", exitDone, "warning: mesh.csv: ", "face")
 }
+
+func TestADeterminantThatOverflowsIsAnError(t *testing.T) {
+	s := newSandbox(t)
+	s.linear([3][3]float64{{2, 0, 0}, {0, 1, 0}, {0, 0, 1}})
+	s.write("t.json", strings.Replace(s.read("t.json"), `"scale":1`, `"scale":1e300`, 1))
+	s.write("in.csv", "NaN,0,0\n4,1,2\n")
+	const line = "apply -transform @t.json -in @in.csv -out @out.csv -jacobian @j.csv -inverse"
+	s.run(line, exitFailed, "in.csv: -jacobian: ", "row 1 ", "overflows")
+	if files := s.contents(); files["out.csv"]+files["j.csv"] != "" {
+		t.Errorf("it wrote %q", files)
+	}
+	s.linear([3][3]float64{{2, 0, 0}, {0, 1, 0}, {0, 0, 0}})
+	s.run(line, exitNotInvertible, "1 point had no inverse")
+}

@@ -2,8 +2,6 @@ package main
 
 import (
 	"context"
-
-	"github.com/acpd-go/acpd/pointio"
 )
 
 const columnsHelp = "a table's coordinate columns: 2,3,4 (from 1), x,y,z\nor all"
@@ -21,7 +19,7 @@ func defineConvert(f *flags, j *job) func(context.Context) error {
 		if err := j.checkFiles(f.files); err != nil {
 			return err
 		}
-		cloud, err := j.readCloud(&in, pointio.ReadOptions{Columns: columns})
+		cloud, err := j.readChosen(&in, columns)
 		if err != nil {
 			return err
 		}

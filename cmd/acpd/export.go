@@ -28,7 +28,7 @@ func defineExport(f *flags, j *job) func(context.Context) error {
 	e := &exportJob{job: j}
 	f.section("Flags")
 	f.file(&e.transform, "-transform T.json", reads|required, "a transform saved by \"acpd register -transform\"")
-	f.file(&e.out, "-out F", writes|required, "a linear model as .txt (4x4) or ITK's .tfm; any model\nas a displacement field, .nrrd or .nii.gz")
+	f.file(&e.out, "-out F", writes|required|packsItself, "a linear model as .txt (4x4) or ITK's .tfm; any model\nas a displacement field, .nrrd or .nii.gz")
 	f.toggle(&e.inverse, "-inverse", "go from the fixed set's space to the moving set's,\nas 3D Slicer and ITK's resampling expect")
 	f.file(&e.like, "-like IMAGE", reads, "put the field on the grid of an NRRD, NIfTI or\nMetaImage file, not round the data")
 	f.value("-spacing S", "the distance between nodes, for a grid round the data", func(text string) (err error) {

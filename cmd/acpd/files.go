@@ -20,12 +20,13 @@ import (
 type fileUse int
 
 const (
-	reads    fileUse = 1 << iota // it is an input
-	writes                       // it is an output
-	required                     // the flag must be given
-	ofPoints                     // its extension names its format
-	inPlace                      // the input and the output that have this may be one file
-	judged                       // what its format leaves out draws a note: a warning would cast doubt on the fit
+	reads       fileUse = 1 << iota // it is an input
+	writes                          // it is an output
+	required                        // the flag must be given
+	ofPoints                        // its extension names its format
+	inPlace                         // the input and the output that have this may be one file
+	judged                          // what its format leaves out draws a note: a warning would cast doubt on the fit
+	packsItself                     // its format has gzip of its own
 )
 
 // file is a flag that names a file.
@@ -147,6 +148,25 @@ func (j *job) readCloud(f *file, options pointio.ReadOptions) (*pointio.Cloud, e
 	return j.noted(j.decode(f, options))
 }
 
+// readChosen is readCloud with a choice of columns that is meant for this file alone.
+func (j *job) readChosen(f *file, columns string) (*pointio.Cloud, error) {
+	j.doubtColumns(columns, f)
+	return j.readCloud(f, pointio.ReadOptions{Columns: columns})
+}
+
+// doubtColumns warns of a choice of columns that none of its files can obey.
+func (j *job) doubtColumns(columns string, files ...*file) {
+	choosable := []pointio.Format{pointio.CSV, pointio.TSV, pointio.TXT, pointio.XYZ, pointio.PTS, pointio.ASC, pointio.NPY}
+	var names []string
+	for _, f := range files {
+		if columns == "" || slices.Contains(choosable, pointio.Format(strings.TrimSuffix(string(f.format), ".gz"))) {
+			return
+		}
+		names = append(names, f.name())
+	}
+	j.warn("ignored the choice of columns %s for %s: only tables and NPY have a choice", columns, strings.Join(names, " and "))
+}
+
 // readAhead starts on a file while the caller reads another. The function that
 // it returns waits, and then acts as readCloud, so messages keep their order.
 func (j *job) readAhead(f *file, options pointio.ReadOptions) func() (*pointio.Cloud, error) {
@@ -183,7 +203,7 @@ func (j *job) plan(f *file, content func(*bufio.Writer) error) {
 		if f.out.IsStream() {
 			j.doing("") // it may be the terminal
 		}
-		return content(w)
+		return f.packed(content)(w)
 	}
 }
 

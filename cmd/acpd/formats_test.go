@@ -165,3 +165,68 @@ func TestRegisterNotesLostFacesButWarnsOfALostFrame(t *testing.T) {
 	s.writeIn("ras.ply", "RAS", fixed)
 	s.run(pairFlags+"-model rigid -fixed @ras.ply -out @out.npy", exitDone, "warning: out.npy: ", "RAS")
 }
+
+func TestWithheldPointsHaveNoSayButMove(t *testing.T) {
+	s := newSandbox(t)
+	move := synth.Affine(synth.Turn(3, 0, 1, 0.1), []float64{0.1, 0, 0})
+	_, shape := s.pair(move)
+	ghost := synth.Affine(synth.Turn(3, 1, 2, 0.2), []float64{0, 0.2, 0}).Apply(shape)
+	flagged := func(name string, withheld, real linalg.Matrix) {
+		s.write("flagged.csv", "x,y,z,withheld\n"+strings.ReplaceAll(table(withheld), "\n", ",1\n")+strings.ReplaceAll(table(real), "\n", ",0\n"))
+		s.run("convert -in @flagged.csv -out @"+name, exitDone)
+	}
+	all := synth.Join(synth.Join(ghost, ghost), shape)
+	s.write("truth.csv", table(move.Apply(all)))
+	flagged("moving.las", synth.Join(ghost, ghost), shape)
+	flagged("fixed.las", synth.Join(ghost, ghost), move.Apply(shape))
+	const line = pairFlags + "-model rigid -fixed @fixed.las -moving @moving.las -truth @truth.csv -report @r.json "
+	s.run(line, exitDone, "fixed.las: set aside 400 points flagged as withheld", "moving.las: gave no weight to 400 points")
+	s.near("the error of every row", *s.report("r.json").RMSE, 0, 1e-3)
+	s.run(line+"-method paper", exitDone, "the fit includes 400 points")
+	flagged("fixed.las", ghost, linalg.Matrix{Cols: 3})
+	s.run(line, exitFailed, "every point is flagged as withheld")
+}
+
+func TestTheOutputIsInTheFixedSetsUnit(t *testing.T) {
+	s := newSandbox(t)
+	fixed, moving := s.pair(bend())
+	obj := func(unit string, points linalg.Matrix) string {
+		return "# 1 unit = " + unit + " mm\nv " + strings.NewReplacer(",", " ", "\n", "\nv ").Replace(strings.TrimSpace(table(points)))
+	}
+	s.write("fixed.obj", obj("10", fixed))
+	s.write("moving.obj", obj("1000", moving))
+	s.run("register -model affine -fixed @fixed.obj -moving @moving.obj -out @out.obj", exitDone)
+	if out := s.read("out.obj"); !strings.Contains(out, "1 unit = 10 mm") || strings.Contains(out, "1000 mm") {
+		t.Errorf("got %.200q", out)
+	}
+}
+
+func TestAChoiceOfColumnsThatNoFileObeysDrawsAWarning(t *testing.T) {
+	s := newSandbox(t)
+	s.pair(bend())
+	s.run("convert -in @moving.csv -out @m.ply", exitDone)
+	s.run("convert -in @m.ply -out @out.csv -columns 3,2,1", exitDone, "warning: ignored the choice of columns 3,2,1 for m.ply")
+	s.run(pairFlags+"-model rigid -moving @m.ply -moving-columns 3,2,1", exitDone, "ignored the choice")
+	if said := s.run(pairFlags+"-model rigid -moving @m.ply -columns 1,2,3", exitDone); strings.Contains(said, "ignored") {
+		t.Errorf("it said:\n%s", said)
+	}
+}
+
+func TestFilesNamedGzPassThroughGzip(t *testing.T) {
+	s := newSandbox(t)
+	s.pair(bend())
+	s.run("convert -in @moving.csv -out @m.ply.gz", exitDone)
+	s.run(pairFlags+"-model affine -moving @m.ply.gz -out @out.csv.gz -transform @t.json.gz", exitDone)
+	s.run("apply -transform @t.json.gz -in @moving.csv -out @applied.csv", exitDone)
+	s.run("convert -in @out.csv.gz -out @registered.csv", exitDone)
+	s.near("the difference", synth.RMSE(s.numbers("applied.csv", ""), s.numbers("registered.csv", "")), 0, 1e-12)
+	s.run("batch -model affine -moving @m.ply.gz -carry @out.csv.gz -out-dir @study @out.csv.gz", exitDone)
+	s.run("convert -in @study/out/out.csv.gz -out -", exitDone, "200 points")
+	s.run("export -transform @t.json.gz -out @f.nii.gz", exitDone)
+	s.run("export -transform @t.json.gz -like @f.nii.gz -out @f.nrrd", exitDone)
+	for name, start := range map[string]string{"t.json.gz": "\x1f\x8b", "study/out/registered.ply.gz": "\x1f\x8b", "f.nrrd": "NRRD"} {
+		if !strings.HasPrefix(s.read(name), start) {
+			t.Errorf("%s does not start with %q", name, start)
+		}
+	}
+}

@@ -33,12 +33,14 @@ func parseNames(text string) ([]string, error) {
 }
 
 // readGuidance turns -weights and -features into options. The fixed set comes first.
-func (r *registerJob) readGuidance(in *inputs, sources [2]source) error {
+func (r *registerJob) readGuidance(in *inputs, sources [2]source) (err error) {
+	var weights [2][]float64
 	if r.weights != "" {
-		weights, err := readWeights(r.weights, sources)
-		if err != nil {
+		if weights, err = readWeights(r.weights, sources); err != nil {
 			return fmt.Errorf("-weights: %w", err)
 		}
+	}
+	if weights[1] = in.moving.withoutWithheld(weights[1]); weights[0] != nil || weights[1] != nil {
 		in.options = append(in.options, acpd.WithWeights(weights[0], weights[1]))
 	}
 	if r.features != nil {

@@ -23,6 +23,7 @@ type inputs struct {
 type side struct {
 	pointSet
 	landmarks pointSet
+	withheld  []int // the rows of the file that move, but have no say
 	columns   string
 	ras       bool
 }
@@ -30,6 +31,9 @@ type side struct {
 func (r *registerJob) readInputs() (in *inputs, err error) {
 	in = new(inputs)
 	in.fixed.columns, in.moving.columns = cmp.Or(r.fixedColumns, r.columns), cmp.Or(r.movingColumns, r.columns)
+	r.doubtColumns(r.columns, &r.fixed, &r.moving)
+	r.doubtColumns(r.fixedColumns, &r.fixed)
+	r.doubtColumns(r.movingColumns, &r.moving)
 	awaitFixed := r.readAhead(&r.fixed, pointio.ReadOptions{Columns: in.fixed.columns})
 	if in.cloud, err = r.readMoving(&in.moving); err != nil {
 		return nil, err
@@ -44,6 +48,7 @@ func (r *registerJob) readInputs() (in *inputs, err error) {
 	if in.fixed.Dim != in.moving.Dim {
 		return nil, fmt.Errorf("dimensions differ: %d in %v, %d in %v", in.fixed.Dim, &r.fixed, in.moving.Dim, &r.moving)
 	}
+	in.cloud.AdoptSpace(fixed)
 	if in.fixed.ras != in.moving.ras {
 		in.reframed = []string{fmt.Sprintf("the moving set is in %s; the fixed set and the output are in %s", frameOf(in.moving.ras), frameOf(in.fixed.ras))}
 	}
@@ -90,8 +95,10 @@ func (r *registerJob) readSet(s *side, f *file, read func() (*pointio.Cloud, err
 		return nil, err
 	}
 	s.ras = inRAS(cloud)
-	s.pointSet, err = r.usable(f, cloud)
-	return cloud, err
+	if s.pointSet, err = r.usable(f, cloud); err != nil {
+		return nil, err
+	}
+	return cloud, r.withhold(s, f, cloud)
 }
 
 func oneSpecimen(f *file, cloud *pointio.Cloud) error {
@@ -104,36 +111,46 @@ func oneSpecimen(f *file, cloud *pointio.Cloud) error {
 // readCompanion reads landmarks or the truth with the columns of their set, if
 // those suit the file, and brings them into that set's frame.
 func (r *registerJob) readCompanion(in *inputs, f *file, s side) (acpd.Points, error) {
-	cloud, err := r.readCloud(f, pointio.ReadOptions{Columns: s.columns, Companion: true})
+	cloud, err := r.companionCloud(in, f, s)
 	if err != nil {
 		return acpd.Points{}, err
 	}
+	return pointsOf(cloud), nil
+}
+
+func (r *registerJob) companionCloud(in *inputs, f *file, s side) (*pointio.Cloud, error) {
+	cloud, err := r.readCloud(f, pointio.ReadOptions{Columns: s.columns, Companion: true})
+	if err != nil {
+		return nil, err
+	}
 	if err := oneSpecimen(f, cloud); err != nil {
-		return acpd.Points{}, err
+		return nil, err
 	}
 	if cloud.Dim() != s.Dim {
-		return acpd.Points{}, fmt.Errorf("dimensions differ: %d in %v, %d in the sets", cloud.Dim(), f, s.Dim)
+		return nil, fmt.Errorf("dimensions differ: %d in %v, %d in the sets", cloud.Dim(), f, s.Dim)
 	}
 	note, err := reframe(f, cloud, s.ras)
 	if note != "" {
 		in.reframed = append(in.reframed, note)
 	}
-	return pointsOf(cloud), err
+	return cloud, err
 }
 
 func (r *registerJob) readLandmarks(in *inputs) error {
-	fixed, err := r.readCompanion(in, &r.fixedLandmarks, in.fixed)
+	fixedCloud, err := r.companionCloud(in, &r.fixedLandmarks, in.fixed)
 	if err != nil {
 		return err
 	}
-	moving, err := r.readCompanion(in, &r.movingLandmarks, in.moving)
+	movingCloud, err := r.companionCloud(in, &r.movingLandmarks, in.moving)
 	if err != nil {
 		return err
 	}
+	fixed, moving := pointsOf(fixedCloud), pointsOf(movingCloud)
 	if fixed.Len() != moving.Len() {
-		return fmt.Errorf("%v has %s but %v has %d; landmarks pair up row by row",
+		return fmt.Errorf("%v has %s but %v has %d; landmarks pair up row by row, or by label if both files have the same ones",
 			&r.fixedLandmarks, counted(fixed.Len(), "row"), &r.movingLandmarks, moving.Len())
 	}
+	moving = r.pairByLabel(moving, labelsOf(fixedCloud), labelsOf(movingCloud))
 	aside := notFinite(fixed, moving)
 	if len(aside) == fixed.Len() {
 		return fmt.Errorf("%v and %v: no pair of landmarks is finite", &r.fixedLandmarks, &r.movingLandmarks)

@@ -14,8 +14,8 @@ import (
 )
 
 // Transform carries points from the moving set's space to the fixed set's, each
-// in its own units. It comes from [Register] or from JSON, and is safe for
-// concurrent use, UnmarshalJSON apart.
+// in its own units. It comes from [Register], [Interpolate] or JSON, and is safe
+// for concurrent use, UnmarshalJSON apart.
 //
 // It is defined everywhere. Beyond the region that it was fitted on, it turns
 // smoothly into a linear map, which is tame but only a guess: [Transform.Outside]
@@ -123,7 +123,8 @@ func (e *NotInvertibleError) Error() string {
 func (e *NotInvertibleError) Unwrap() error { return ErrNotInvertible }
 
 // Jacobians returns the exact derivative at each point, one d×d matrix after
-// another. For point n, ∂xᵢ/∂yₖ is at (n*d+i)*d+k.
+// another. For point n, ∂xᵢ/∂yₖ is at (n*d+i)*d+k. A map that was finished on a
+// mesh has creases along its edges; there it is the mean over the triangles that meet.
 func (t *Transform) Jacobians(p Points) ([]float64, error) {
 	jacobians, err := evaluate(t, p, warp.Chain.Jacobians)
 	return jacobians.Data, err
@@ -189,9 +190,8 @@ func (t *Transform) Affine() (Affine, bool) {
 	return a, true
 }
 
-// MarshalJSON writes t in the format of docs/transform-format.md: version 2 if it
-// has patches or a side in RAS, and otherwise version 1. It reloads to the same
-// bits.
+// MarshalJSON writes t in the format of docs/transform-format.md, in the lowest
+// version that can hold it. It reloads to the same bits.
 func (t Transform) MarshalJSON() ([]byte, error) {
 	if err := t.checkNotEmpty(); err != nil {
 		return nil, err

@@ -19,15 +19,19 @@ type portedTransform struct {
 		Center []float64
 		Scale  float64
 	}
-	Stages []struct {
-		Degree       int
-		Coefficients []float64
-		Region       *struct {
-			Linear      []float64
-			Input, Bend portedClamp
-		}
-		Patches []portedLevel
+	Stages []portedStage
+}
+
+type portedStage struct {
+	Degree       int
+	Coefficients []float64
+	Region       *struct {
+		Linear      []float64
+		Input, Bend portedClamp
 	}
+	Patches []portedLevel
+	Spline  portedSpline
+	Mesh    *portedMesh
 }
 
 type portedLevel struct {
@@ -98,16 +102,29 @@ func (f portedTransform) apply(y []float64) (x []float64, outside bool) {
 	for k := range v {
 		v[k] = (y[k] - f.From.Center[k]) / f.From.Scale
 	}
-	for _, s := range f.Stages {
+	v, outside = portedStages(f.Stages, v)
+	for k := range v {
+		v[k] = f.To.Center[k] + f.To.Scale*v[k]
+	}
+	return v, outside
+}
+
+func portedStages(stages []portedStage, v []float64) (x []float64, outside bool) {
+	for _, s := range stages {
+		if s.Mesh != nil {
+			image, beyond := s.Mesh.correct(v)
+			v, outside = image, outside || beyond
+			continue
+		}
 		p := func(u []float64) []float64 {
 			var phi []float64
 			for sum := range s.Degree + 1 {
 				phi = append(phi, portedTerms(u, sum)...)
 			}
-			return portedMulAdd(make([]float64, f.Dim), 1, s.Coefficients, phi)
+			return portedMulAdd(make([]float64, len(u)), 1, s.Coefficients, phi)
 		}
 		if s.Region == nil {
-			image, total := p(v), 1.0
+			image, total := s.Spline.add(p(v), v), 1.0
 			for level := len(s.Patches) - 1; level >= 0; level-- {
 				image, total = s.Patches[level].blend(v, image)
 			}
@@ -119,9 +136,6 @@ func (f portedTransform) apply(y []float64) (x []float64, outside bool) {
 		clamped := s.Region.Bend.apply(bend)
 		outside = outside || !slices.Equal(u, v) || !slices.Equal(bend, clamped)
 		v = portedMulAdd(clamped, 1, s.Region.Linear, v)
-	}
-	for k := range v {
-		v[k] = f.To.Center[k] + f.To.Scale*v[k]
 	}
 	return v, outside
 }
@@ -145,9 +159,9 @@ func portedImages(t *testing.T, file []byte, p Points) (images Points, outside i
 }
 
 func TestTransformFormatAsDocumented(t *testing.T) {
-	transforms := []*Transform{patchedTransform(t, 2, 60, 60), patchedTransform(t, 3, 150)}
+	transforms := []*Transform{patchedTransform(t, 2, 60, 60), patchedTransform(t, 3, 150), meshedTransform(t, 2), meshedTransform(t, 3)}
 	for dim := 1; dim <= 4; dim++ {
-		transforms = append(transforms, bentTransform(t, dim, 1, 2, 5))
+		transforms = append(transforms, bentTransform(t, dim, 1, 2, 5), withSpline(t, bentTransform(t, dim, 2)))
 	}
 	for i, tr := range transforms {
 		probes := probesFor(tr, 200)
@@ -172,7 +186,7 @@ func TestTransformExampleInTheDocs(t *testing.T) {
 
 // Every release must read these files alike. Never regenerate them.
 func TestTransformFrozenFiles(t *testing.T) {
-	for name, wantRAS := range map[string]bool{"testdata/transform-v1": false, "testdata/transform-v2": true} {
+	for name, wantRAS := range map[string]bool{"testdata/transform-v1": false, "testdata/transform-v2": true, "testdata/transform-v3": false} {
 		file := transformFixture(t, name+".json")
 		tr := loadedTransform(t, file)
 		var values struct {

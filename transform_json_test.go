@@ -35,7 +35,7 @@ func TestTransformReloadsToTheSameBits(t *testing.T) {
 	for range 12 {
 		long.chain.Stages = slices.Concat(long.chain.Stages, long.chain.Stages)
 	}
-	for _, tr := range []*Transform{bentTransform(t, 2), bentTransform(t, 3, 1, 2, 4), bentTransform(t, 1, 20), bentTransform(t, 32, 1), long, patchedTransform(t, 2, 50, 1), patchedTransform(t, 3, 100)} {
+	for _, tr := range []*Transform{bentTransform(t, 2), bentTransform(t, 3, 1, 2, 4), bentTransform(t, 1, 20), bentTransform(t, 32, 1), long, patchedTransform(t, 2, 50, 1), patchedTransform(t, 3, 100), meshedTransform(t, 2), withSpline(t, meshedTransform(t, 3))} {
 		data := savedTransform(t, tr)
 		loaded, probes := loadedTransform(t, data), probesFor(tr, 20)
 		if !slices.Equal(imagesUnder(t, loaded, probes).Coords, imagesUnder(t, tr, probes).Coords) {
@@ -75,6 +75,8 @@ func TestTransformSavesInTheLowestVersion(t *testing.T) {
 		{bentTransform(t, 3, 2), true, false, "2"},
 		{bentTransform(t, 3, 1), false, true, "2"},
 		{patchedTransform(t, 3, 5), false, false, "2"},
+		{meshedTransform(t, 3), true, false, "3"},
+		{withSpline(t, bentTransform(t, 3)), false, false, "3"},
 	} {
 		c.tr.chain.FromRAS, c.tr.chain.ToRAS = c.from, c.to
 		data := savedTransform(t, c.tr)
@@ -128,6 +130,8 @@ func TestTransformLoadsInBoundedMemory(t *testing.T) {
 	}{
 		{"empty stages", strings.Replace(smallTransform, smallStages, `,"stages":`+empties, 1), "stage 0:", 8},
 		{"empty levels", strings.Replace(smallPatched, smallLevels, empties, 1), "level 0:", 16},
+		{"empty wrapped stages", strings.Replace(smallMeshed, smallWrapped, empties, 1), "stage 0:", 16},
+		{"one triangle many times", strings.Replace(smallMeshed, "0,1,2,", strings.Repeat("0,1,2,", count), 1), "", 60},
 		{"tiny patches", strings.Replace(smallPatched, smallLevels, level("1e-100", scattered), 1), "", 60},
 		{"small patches", strings.Replace(smallPatched, smallLevels, level("1e-6", scattered), 1), "", 60},
 		{"huge patches", strings.Replace(smallPatched, smallLevels, level("1e100", scattered), 1), "", 60},
@@ -163,7 +167,7 @@ func TestTransformRefusesDamagedFiles(t *testing.T) {
 		{smallTransform, `[]`, "unexpected array"},
 		{smallTransform, smallTransform + "{}", "damaged"},
 		{`acpd-transform`, `other`, `"other"`},
-		{`"version":1,"model":"nonrigid"`, `"version":3,"model":{}`, "version 3 is newer"},
+		{`"version":1,"model":"nonrigid"`, `"version":4,"model":{}`, "version 4 is newer"},
 		{`"version":1,`, ``, "version is missing"},
 		{`"version":1`, `"version":"1"`, `string at ".version"`},
 		{`nonrigid`, `elastic`, `"elastic"`},
@@ -222,6 +226,8 @@ func FuzzTransformJSON(f *testing.F) {
 	f.Add([]byte(strings.NewReplacer(`"radius":2`, `"radius":1e-100`, "[0,0,1,0]", "[-1e308,0,1e308,1e-99]").Replace(smallPatched)))
 	f.Add([]byte(strings.NewReplacer(`"radius":2`, `"radius":1e100`, "0.5", "1e308").Replace(smallPatched)))
 	f.Add(savedTransform(f, patchedTransform(f, 3, 2)))
+	f.Add([]byte(smallMeshed))
+	f.Add([]byte(strings.NewReplacer(`"reach":2`, `"reach":1e30`, "[0,0,1,0,0,1]", "[-1e30,0,1e30,1e-300,0,0]", "0.25", "1e308").Replace(smallMeshed)))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		tr := new(Transform)
 		if err := tr.UnmarshalJSON(data); err != nil {

@@ -59,8 +59,15 @@ func (s *Surface) Topology() *Topology { return s.topology() }
 
 // Closest returns the point of the surface that is closest to p. It is quicker
 // the nearer the triangle hint is; 0 will do.
-func (s *Surface) Closest(p vec.V, hint int) Point {
-	best := s.OnTriangle(p, hint)
+func (s *Surface) Closest(p vec.V, hint int) Point { return s.improve(p, s.OnTriangle(p, hint)) }
+
+// ClosestWithin is Closest among the points nearer than radius, if there are any.
+func (s *Surface) ClosestWithin(p vec.V, radius float64) (Point, bool) {
+	q := s.improve(p, Point{Distance2: radius * radius, Triangle: -1})
+	return q, q.Triangle >= 0
+}
+
+func (s *Surface) improve(p vec.V, best Point) Point {
 	s.tree.search(p, best.Distance2, func(triangle int) float64 {
 		if q := s.OnTriangle(p, triangle); q.Distance2 < best.Distance2 {
 			best = q
@@ -128,4 +135,26 @@ func (s *Surface) OnBoundary(q Point) bool {
 		}
 	}
 	return false
+}
+
+// Gradients returns the derivative of each of q's weights as its query moves.
+func (s *Surface) Gradients(q Point) (g [3]vec.V) {
+	t := s.Triangles[q.Triangle]
+	opposite := func(k int) vec.V { return s.Vertices[t[(k+2)%3]].Minus(s.Vertices[t[(k+1)%3]]) }
+	for k, w := range q.Weights {
+		if w == 0 {
+			if q.Weights[(k+1)%3] != 0 && q.Weights[(k+2)%3] != 0 {
+				edge := opposite(k)
+				g[(k+2)%3] = edge.Times(1 / (edge.Length2() + 1e-300))
+				g[(k+1)%3] = g[(k+2)%3].Times(-1)
+			}
+			return g
+		}
+	}
+	if n := opposite(1).Cross(opposite(2)); hasArea(n, opposite(1), opposite(2)) {
+		for k := range g {
+			g[k] = n.Cross(opposite(k)).Times(1 / n.Length2())
+		}
+	}
+	return g
 }

@@ -35,6 +35,9 @@ func (m *M) T() M {
 	return M{V{m.X.X, m.Y.X, m.Z.X}, V{m.X.Y, m.Y.Y, m.Z.Y}, V{m.X.Z, m.Y.Z, m.Z.Z}}
 }
 
+// Add adds s·a.
+func (m *M) Add(s float64, a *M) { m.X, m.Y, m.Z = m.X.Add(s, a.X), m.Y.Add(s, a.Y), m.Z.Add(s, a.Z) }
+
 // AddOuter adds u·vᵀ.
 func (m *M) AddOuter(u, v V) {
 	m.X, m.Y, m.Z = m.X.Add(v.X, u), m.Y.Add(v.Y, u), m.Z.Add(v.Z, u)

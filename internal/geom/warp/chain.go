@@ -80,9 +80,12 @@ func (c Chain) tiles(ctx context.Context, points linalg.Matrix, threads int, sta
 	const size = 8 * taylor.TileSize
 	chunks := (points.Rows + size - 1) / size
 	workers := make([]func(lo, hi int), parallel.Workers(threads, chunks))
+	used := make([]*evaluator, len(workers))
+	defer release(used...)
 	return parallel.For(ctx, len(workers), chunks, func(worker, chunk int) {
 		if workers[worker] == nil {
-			workers[worker] = start(newEvaluator(c.Dim(), c.Stages))
+			used[worker] = newEvaluator(c.Dim(), c.Stages)
+			workers[worker] = start(used[worker])
 		}
 		end := min(points.Rows, (chunk+1)*size)
 		for lo := chunk * size; lo < end && ctx.Err() == nil; lo += taylor.TileSize {
@@ -175,7 +178,7 @@ func (c Chain) Outside(ctx context.Context, points linalg.Matrix, threads int) (
 func (c Chain) Linear() linalg.Matrix {
 	m := linalg.Identity(c.Dim())
 	for _, s := range c.Stages {
-		m = s.linear().Mul(m)
+		m = s.linear(c.Dim()).Mul(m)
 	}
 	for i := range m.Data {
 		m.Data[i] *= c.To.Scale / c.From.Scale

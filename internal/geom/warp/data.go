@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/acpd-go/acpd/internal/geom/vec"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -11,15 +12,23 @@ import (
 // c was fitted on. It returns none if c is linear, and so does not know, or has
 // over three dimensions.
 func (c Chain) Data() linalg.Matrix {
+	if plain := c.Unwrapped(); slices.ContainsFunc(plain.Stages, func(s Stage) bool { return !s.isAffine() }) {
+		c = plain
+	}
 	d := c.Dim()
 	first := slices.IndexFunc(c.Stages, func(s Stage) bool { return !s.isAffine() })
 	if first < 0 || d > 3 {
 		return linalg.Matrix{Cols: d}
 	}
 	s, points := c.Stages[first], linalg.Matrix{Cols: d}
-	if s.region != nil {
+	switch {
+	case s.region != nil:
 		points.Data = appendCorners(nil, s.region.Input.Low, s.region.Input.High)
-	} else {
+	case s.spline != nil:
+		points = s.spline.Centers
+	case s.mesh != nil:
+		points = vec.Matrix(s.mesh.Vertices, d)
+	default:
 		l, low, high, diagonal := s.levels[0], make([]float64, d), make([]float64, d), vector{1, 1, 1}
 		for _, center := range l.centers {
 			center.plus(-l.radius, diagonal).put(low, d, 1)

@@ -1,6 +1,8 @@
 package warp
 
 import (
+	"sync"
+
 	"github.com/acpd-go/acpd/internal/geom/taylor"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 )
@@ -17,16 +19,42 @@ type evaluator struct {
 	factor, product                []float64 // d² rows
 	inputSlopes                    []float64
 	near                           []neighbour
+
+	// These are for a mesh stage, and made when first needed.
+	inner *evaluator
+	feet  []foot
 }
 
+// spare holds evaluators between calls, for their buffers cost more than mapping a few points.
+var spare = sync.Pool{New: func() any { return new(evaluator) }}
+
 func newEvaluator(dim int, stages []Stage) *evaluator {
-	terms := 0
-	for _, s := range stages {
-		terms = max(terms, s.poly.Len())
+	e := spare.Get().(*evaluator)
+	e.prepare(dim, stages)
+	return e
+}
+
+// release gives up evaluators, of which some may be nil.
+func release(evaluators ...*evaluator) {
+	for _, e := range evaluators {
+		if e != nil {
+			spare.Put(e)
+		}
 	}
-	return &evaluator{
-		dim: dim, features: newTile(terms), inputSlopes: make([]float64, dim),
-		points: newTile(dim), inputs: newTile(dim), images: newTile(dim), bend: newTile(dim),
+}
+
+// prepare sizes the buffers for some stages.
+func (e *evaluator) prepare(dim int, stages []Stage) {
+	if e.dim != dim {
+		*e = evaluator{
+			dim: dim, inputSlopes: make([]float64, dim),
+			points: newTile(dim), inputs: newTile(dim), images: newTile(dim), bend: newTile(dim),
+		}
+	}
+	for _, s := range stages {
+		if s.mesh == nil && len(e.features) < s.poly.Len()*taylor.TileSize {
+			e.features = newTile(s.poly.Len())
+		}
 	}
 }
 
@@ -79,6 +107,11 @@ func (e *evaluator) differentiate(stages []Stage, n int) {
 // step carries the n points through one stage, and writes its Jacobians unless
 // that tile is nil.
 func (e *evaluator) step(s Stage, n int, jacobians []float64) {
+	if s.mesh != nil {
+		e.correct(s.mesh, n, jacobians)
+		e.points, e.images = e.images, e.points
+		return
+	}
 	var clamped [taylor.TileSize]bool
 	r, inputs := s.region, e.points
 	if r != nil && r.Input.mark(clamped[:], e.points, n) {
@@ -106,6 +139,9 @@ func (e *evaluator) step(s Stage, n int, jacobians []float64) {
 	}
 	if s.levels != nil {
 		e.overlay(s.levels, n, jacobians)
+	}
+	if s.spline != nil {
+		e.addSpline(s.spline, n, jacobians)
 	}
 	e.points, e.images = e.images, e.points
 }

@@ -23,6 +23,7 @@ type guide struct {
 	gentle []bool
 	// atlases[k] is for stage k, and empty unless that has patches.
 	atlases []atlas
+	meshes  []*meshGuide // likewise, nil unless the stage is a mesh
 	size    float64
 }
 
@@ -30,15 +31,17 @@ func (c Chain) newGuide() *guide {
 	d := c.Dim()
 	g := &guide{stages: c.Stages, trail: make([]linalg.Matrix, len(c.Stages)+1), size: 1}
 	e := newEvaluator(d, c.Stages)
+	defer release(e)
 	for k, s := range c.Stages {
-		inverse, err := linalg.LeastSquares(s.linear(), linalg.Identity(d))
+		inverse, err := linalg.LeastSquares(s.linear(d), linalg.Identity(d))
 		if err != nil {
 			inverse = linalg.NewMatrix(d, d) // too small to invert
 		}
 		g.inverses = append(g.inverses, inverse)
 		g.atlases = append(g.atlases, newAtlas(s.levels))
+		g.meshes = append(g.meshes, newMeshGuide(s.mesh, d))
 		if g.trail[k].Rows == 0 {
-			g.trail[k] = s.seeds()
+			g.trail[k] = s.seeds(d)
 		}
 		seeds := g.trail[k]
 		g.trail[k+1] = linalg.NewMatrix(seeds.Rows, d)

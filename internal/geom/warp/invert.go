@@ -67,6 +67,7 @@ type inverter struct {
 	random   rand.PCG
 	view     int // the entry of trail in which the jobs' landmarks lie
 	found    [patchAttempts]spatial.Neighbour
+	wrapped  map[int]*inverter // of the stages within each mesh
 }
 
 func newInverter(e *evaluator, g *guide) *inverter {
@@ -92,7 +93,7 @@ func (v *inverter) run(ctx context.Context, failed []bool, n int) {
 	}
 	v.lookFrom(len(v.stages), jobs)
 	for k := len(v.stages) - 1; k >= 0 && ctx.Err() == nil; k-- {
-		if v.undo(k, jobs); v.stages[k].levels != nil {
+		if v.undo(ctx, k, jobs); v.stages[k].levels != nil || v.stages[k].mesh != nil {
 			v.lookFrom(k, jobs)
 		}
 	}
@@ -126,7 +127,7 @@ func (v *inverter) arrived(j *job) bool { return j.miss <= tolerance*v.size+1e-1
 
 // undo replaces each job's best point by its preimage under one stage, or by the
 // closest that several attempts find.
-func (v *inverter) undo(stage int, jobs []job) {
+func (v *inverter) undo(ctx context.Context, stage int, jobs []job) {
 	v.open = v.open[:0]
 	for i := range jobs {
 		j := &jobs[i]
@@ -137,12 +138,19 @@ func (v *inverter) undo(stage int, jobs []job) {
 	if v.stages[stage].isAffine() {
 		attempts = 1
 	}
+	meshed := v.stages[stage].mesh != nil
+	if meshed {
+		attempts = meshAttempts
+	}
 	for attempt := 0; attempt < attempts && len(v.open) > 0; attempt++ {
 		v.searches = v.searches[:0]
+		if meshed {
+			v.startAtMesh(ctx, stage, attempt)
+		}
 		for _, j := range v.open {
 			if patched {
 				v.startAtPatch(j, stage, attempt)
-			} else if !v.startAtSeed(j, stage, attempt) {
+			} else if !meshed && !v.startAtSeed(j, stage, attempt) {
 				v.guess(j, stage, attempt)
 			}
 			v.searches = append(v.searches, &j.search)
@@ -164,7 +172,7 @@ func (v *inverter) undo(stage int, jobs []job) {
 
 // startAtSeed starts a job from its next nearest seed, if there is one to try.
 func (v *inverter) startAtSeed(j *job, stage, attempt int) bool {
-	if attempt >= seededAttempts || v.trail[stage].Rows == 0 || v.stages[stage].region == nil {
+	if attempt >= seededAttempts || v.trail[stage].Rows == 0 || v.stages[stage].isAffine() {
 		return false
 	}
 	if attempt == len(j.seeds) {
@@ -198,6 +206,9 @@ func (v *inverter) guess(j *job, stage, attempt int) {
 	for k := range bend {
 		if s.region == nil {
 			bend[k] = s.poly.Coef.At(k, 0)
+			if attempt > seededAttempts { // a spline's bend has no bounds, but its frame has unit size
+				bend[k] += float64(v.random.Uint64())/(1<<63) - 1
+			}
 			continue
 		}
 		c, share := s.region.Bend, 0.5

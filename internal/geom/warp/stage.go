@@ -1,7 +1,7 @@
 // Package warp is the transform that a registration yields: a chain of
-// polynomial maps and blended patches between two frames, each tamed outside the
-// region that it was fitted on. It applies, differentiates and inverts such a
-// chain.
+// polynomial maps, blended patches, splines and corrections on a mesh between two
+// frames, each tamed outside the region that it was fitted on. It applies,
+// differentiates and inverts such a chain.
 package warp
 
 import (
@@ -64,6 +64,8 @@ type Stage struct {
 	region *Region // nil for degrees 0 and 1
 	// levels of patches, finest first, lie over a poly of degree 1.
 	levels []level
+	spline *Spline // is added to a poly of degree 1
+	mesh   *mesh   // stands in place of all the others
 }
 
 // Restore returns the stage with the given map and region, which it keeps.
@@ -89,19 +91,23 @@ func polynomial(degree int, coef linalg.Matrix) *taylor.Polynomial {
 	return poly
 }
 
-// Parts returns what the stage is made of, which the caller must not change.
+// Parts returns what a stage without a mesh is made of, which the caller must not change.
 func (s Stage) Parts() (degree int, coef linalg.Matrix, region *Region) {
 	return s.poly.Degree(), s.poly.Coef, s.region
 }
 
-func (s Stage) isAffine() bool { return s.region == nil && s.levels == nil }
+func (s Stage) isAffine() bool {
+	return s.region == nil && s.levels == nil && s.spline == nil && s.mesh == nil
+}
 
 // linear returns the stage's Jacobian far away.
-func (s Stage) linear() linalg.Matrix {
+func (s Stage) linear(d int) linalg.Matrix {
+	if s.mesh != nil {
+		return Between(d, s.mesh.Inner).Linear()
+	}
 	if s.region != nil {
 		return s.region.Linear
 	}
-	d := s.poly.Dim()
 	m := linalg.NewMatrix(d, d)
 	for k := range d {
 		copy(m.Row(k), s.poly.Coef.Row(k)[1:])
@@ -110,10 +116,14 @@ func (s Stage) linear() linalg.Matrix {
 }
 
 // seeds returns a few points among the stage's data, or none.
-func (s Stage) seeds() linalg.Matrix {
+func (s Stage) seeds(d int) linalg.Matrix {
 	switch {
+	case s.mesh != nil:
+		return s.mesh.seeds(d)
+	case s.spline != nil:
+		return sample(s.spline.Centers, MaxSeeds)
 	case s.levels != nil:
-		return sample(rowsOf(s.levels[0].centers, s.poly.Dim()), MaxSeeds)
+		return sample(rowsOf(s.levels[0].centers, d), MaxSeeds)
 	case s.region != nil:
 		return s.region.Seeds
 	}
@@ -122,6 +132,9 @@ func (s Stage) seeds() linalg.Matrix {
 
 // size returns about the length over which the stage bends, or 1 if it does not.
 func (s Stage) size() float64 {
+	if s.mesh != nil {
+		return min(1, s.mesh.Reach)
+	}
 	if s.levels != nil {
 		return s.levels[0].radius
 	}

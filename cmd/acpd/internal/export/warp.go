@@ -131,7 +131,7 @@ func (w Warp) data() (from, to linalg.Matrix, err error) {
 // centres returns the centres of the finest patches, in LPS, on the side where
 // the warp starts. It returns none if there are no patches.
 func (w Warp) centres() (linalg.Matrix, error) {
-	c := w.chain
+	c := w.chain.Unwrapped()
 	for i := len(c.Stages) - 1; i >= 0; i-- {
 		levels := c.Stages[i].Levels()
 		if len(levels) == 0 {

@@ -23,7 +23,7 @@ const (
 
 const (
 	formatName    = "acpd-transform"
-	newestVersion = 2
+	newestVersion = 3
 	nonrigid      = "nonrigid"
 )
 
@@ -35,7 +35,7 @@ type fileHeader struct {
 }
 
 // A transformFile is written with its stages, and read with their text.
-type transformFile[Stages []stageFile[[]levelFile] | json.RawMessage] struct {
+type transformFile[Stages []writtenStage | json.RawMessage] struct {
 	fileHeader
 	Model  string    `json:"model"`
 	Dim    int       `json:"dim"`
@@ -52,17 +52,19 @@ type frameFile struct {
 
 // Encode returns the file of a chain, in the lowest version that can hold it.
 func Encode(c warp.Chain) ([]byte, error) {
-	file := transformFile[[]stageFile[[]levelFile]]{
+	file := transformFile[[]writtenStage]{
 		fileHeader: fileHeader{formatName, 1},
 		Model:      c.Kind,
 		Dim:        c.Dim(),
 		From:       newFrameFile(c.From, c.FromRAS),
 		To:         newFrameFile(c.To, c.ToRAS),
-		Stages:     newStageFiles(c.Stages),
+		Stages:     newStageFiles(c.Stages, c.Dim()),
 	}
-	patched := slices.ContainsFunc(file.Stages, func(s stageFile[[]levelFile]) bool { return s.Patches != nil })
-	if patched || c.FromRAS || c.ToRAS {
+	if c.FromRAS || c.ToRAS {
 		file.Version = 2
+	}
+	for _, s := range file.Stages {
+		file.Version = max(file.Version, s.version())
 	}
 	return json.Marshal(file)
 }
@@ -116,7 +118,8 @@ func Decode(data []byte) (c warp.Chain, err error) {
 type loader struct {
 	version, dim int
 	model        string
-	patchCount   int // so far
+	patchCount   int  // so far
+	wrapped      bool // the stages at hand are a mesh's
 }
 
 func (l *loader) frame(f frameFile) (frame warp.Frame, ras bool, err error) {

@@ -32,7 +32,7 @@ func isArray(value json.RawMessage) bool { return bytes.HasPrefix(value, []byte(
 
 // decodeEach loads the elements of an array one at a time. Decoding it whole
 // would spend a hundred bytes on each "{}," before the first was refused.
-func decodeEach[File stageFile[json.RawMessage] | levelFile, Part warp.Stage | warp.Level](array json.RawMessage, noun string, load func(File) (Part, error)) (parts []Part, err error) {
+func decodeEach[File readStage | levelFile, Part warp.Stage | warp.Level](array json.RawMessage, noun string, load func(File) (Part, error)) (parts []Part, err error) {
 	decoder := strictDecoder(array)
 	if _, err := decoder.Token(); err != nil {
 		return nil, damaged(err)

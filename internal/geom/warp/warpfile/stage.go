@@ -11,12 +11,40 @@ import (
 	"github.com/acpd-go/acpd/sam"
 )
 
-// A stageFile is written with its levels of patches, and read with their text.
-type stageFile[Levels []levelFile | json.RawMessage] struct {
+// A writtenStage has a mesh, or else the other fields.
+type writtenStage struct {
+	*mapFile[[]levelFile]
+	Mesh *meshFile[[]writtenStage] `json:"mesh,omitempty"`
+}
+
+// A readStage is a writtenStage with the text of what may be long lists of objects.
+type readStage struct {
+	mapFile[json.RawMessage]
+	Mesh *meshFile[json.RawMessage] `json:"mesh"`
+}
+
+type mapFile[Levels []levelFile | json.RawMessage] struct {
 	Degree       int         `json:"degree"`
 	Coefficients numbers     `json:"coefficients"`
 	Region       *regionFile `json:"region,omitempty"`
 	Patches      Levels      `json:"patches,omitempty"`
+	Spline       *splineFile `json:"spline,omitempty"`
+}
+
+// version returns the lowest that has the stage's fields.
+func (s writtenStage) version() int {
+	switch {
+	case s.Mesh != nil || s.Spline != nil:
+		return 3
+	case s.Patches != nil:
+		return 2
+	}
+	return 1
+}
+
+type splineFile struct {
+	Centers numbers `json:"centers"`
+	Weights numbers `json:"weights"`
 }
 
 type regionFile struct {
@@ -39,12 +67,19 @@ type levelFile struct {
 	Maps      numbers `json:"maps"`
 }
 
-func newStageFiles(stages []warp.Stage) []stageFile[[]levelFile] {
-	files, seeded := make([]stageFile[[]levelFile], len(stages)), false
+func newStageFiles(stages []warp.Stage, dim int) []writtenStage {
+	files, seeded := make([]writtenStage, len(stages)), false
 	for i, stage := range stages {
-		f := &files[i]
+		if m := stage.Mesh(); m != nil {
+			files[i].Mesh = newMeshFile(m, dim)
+			continue
+		}
 		degree, coef, r := stage.Parts()
-		f.Degree, f.Coefficients = degree, coef.Data
+		f := &mapFile[[]levelFile]{Degree: degree, Coefficients: coef.Data}
+		files[i].mapFile = f
+		if s := stage.Spline(); s != nil {
+			f.Spline = &splineFile{s.Centers.Data, s.Weights.Data}
+		}
 		for _, l := range stage.Levels() {
 			f.Patches = append(f.Patches, levelFile{l.Radius, l.Threshold, l.Centers.Data, l.Maps.Data})
 		}
@@ -65,7 +100,20 @@ func (n numbers) matrix(cols int) linalg.Matrix {
 	return linalg.Matrix{Rows: len(n) / cols, Cols: cols, Data: n}
 }
 
-func (l *loader) stage(f stageFile[json.RawMessage]) (s warp.Stage, err error) {
+func (l *loader) stage(f readStage) (s warp.Stage, err error) {
+	if f.Mesh == nil {
+		return l.plain(f.mapFile)
+	}
+	if f.Degree != 0 || f.Coefficients != nil || f.Region != nil || f.Patches != nil || f.Spline != nil {
+		return s, errors.New("a stage with a mesh has no other field")
+	}
+	if s, err = l.mesh(f.Mesh); err != nil {
+		return s, fmt.Errorf("mesh: %w", err)
+	}
+	return s, nil
+}
+
+func (l *loader) plain(f mapFile[json.RawMessage]) (s warp.Stage, err error) {
 	terms := multiindex.Count(l.dim, f.Degree)
 	switch {
 	case f.Degree > 1 && l.model != nonrigid:
@@ -89,7 +137,14 @@ func (l *loader) stage(f stageFile[json.RawMessage]) (s warp.Stage, err error) {
 			return s, fmt.Errorf("region: %w", err)
 		}
 	}
-	if s = warp.Restore(m, region); f.Patches == nil {
+	s = warp.Restore(m, region)
+	if f.Spline != nil {
+		if err := l.checkSpline(f); err != nil {
+			return s, fmt.Errorf("spline: %w", err)
+		}
+		return s.Plus(&warp.Spline{Centers: f.Spline.Centers.matrix(l.dim), Weights: f.Spline.Weights.matrix(l.dim)}), nil
+	}
+	if f.Patches == nil {
 		return s, nil
 	}
 	levels, err := l.patches(f)
@@ -99,7 +154,22 @@ func (l *loader) stage(f stageFile[json.RawMessage]) (s warp.Stage, err error) {
 	return s.Under(levels), nil
 }
 
-func (l *loader) patches(f stageFile[json.RawMessage]) ([]warp.Level, error) {
+func (l *loader) checkSpline(f mapFile[json.RawMessage]) error {
+	centers, weights := len(f.Spline.Centers), len(f.Spline.Weights)
+	switch {
+	case l.version < 3:
+		return errors.New("it needs version 3")
+	case l.model != nonrigid:
+		return fmt.Errorf("the %s model has none", l.model)
+	case f.Degree != 1 || f.Patches != nil:
+		return errors.New("it needs degree 1 and no patches")
+	case centers == 0 || centers%l.dim != 0 || weights != centers:
+		return fmt.Errorf("centers has %d numbers and weights %d, not %d each for one or more terms", centers, weights, l.dim)
+	}
+	return nil
+}
+
+func (l *loader) patches(f mapFile[json.RawMessage]) ([]warp.Level, error) {
 	switch {
 	case l.version < 2:
 		return nil, errors.New("they need version 2")

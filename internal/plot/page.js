@@ -10,12 +10,15 @@ const channels = colour => [1, 3, 5].map(i => parseInt(colour.slice(i, i + 2), 1
 const fixed = floats(data.Fixed), before = floats(data.Before), after = floats(data.After);
 
 // A look's colours are three bytes for each point, or three for all.
-const painted = (painting, meaning) => ({ ...painting, moving: bytes(painting.Colours), fixed: [175, 175, 175], fixedSize: 0.5, meaning });
+const painted = (painting, meaning) => ({ ...painting, moving: bytes(painting.Colours), fixed: [150, 150, 150], fixedSize: 0.5, meaning: meaning + " The fixed set is grey." });
 const looks = {
-  Set: { moving: channels(data.MovingColour), fixed: channels(data.FixedColour), fixedSize: data.Flat ? 1.6 : 1, meaning: "Fixed is blue and moving orange. Where they agree, the colours mingle." },
+  Set: { moving: channels(data.MovingColour), fixed: channels(data.FixedColour), fixedSize: 1, meaning: "Fixed is blue and moving orange. Where they agree, the colours mingle." },
   Origin: painted(data.Origin, "A moving point keeps the colour of where it started. Slide back and forth: each part should land on its like."),
   Stretch: painted(data.Stretch, "The most that lengths along the moving set change, apart from its overall scale." + (data.Stretch.Folds ? " Black marks folds." : "")),
-  Distance: painted(data.Distance, "From each moving point, once registered, to the nearest fixed one, in the fixed set's units."),
+  Distance: {
+    ...painted(data.Distance), fixed: bytes(data.Missed.Colours), fixedSize: 1,
+    meaning: "To the other set's nearest point once registered, in the fixed set's units. Warm colours are moving points; blue is what the fit missed of the fixed set.",
+  },
 };
 const chosen = () => looks[document.querySelector("[name=colour]:checked").value];
 
@@ -29,6 +32,7 @@ const fittingZoom = () => 0.85 / (side() * Math.max(data.Extent[0] / canvas.clie
 
 function reset() {
   rows = data.Axes.map(axis => [0, 1, 2].map(k => +(k === axis)));
+  if (data.FromBehind) rows[0] = rows[0].map(v => -v);
   rows.push(cross(...rows));
   centre = [0, 0, 0];
   zoom = firstZoom = fittingZoom();
@@ -142,8 +146,10 @@ function draw() {
   const look = chosen(), scale = ratio * zoom * side();
   // Dots grow more slowly than the picture, so that zooming in parts them.
   const radius = ratio * Math.min(data.Flat ? 4 : 8, Math.max(1.5, (data.Flat ? 0.5 : 1.5) * spacing * side() * Math.sqrt(zoom * firstZoom)));
-  if (element("showFixed").checked) splat(fixed, fixed, 0, look.fixed, Math.max(1, look.fixedSize * radius), 0, scale);
-  if (element("showMoving").checked) splat(before, after, +element("progress").value, look.moving, radius, data.Flat ? 2 * radius : 0, scale);
+  // In a plane the moving dots lie on top, so each fixed dot is wider, and shows as a rim.
+  const fixedRadius = data.Flat ? radius + 2 * ratio : Math.max(1, look.fixedSize * radius);
+  if (element("showFixed").checked) splat(fixed, fixed, 0, look.fixed, fixedRadius, 0, scale);
+  if (element("showMoving").checked) splat(before, after, +element("progress").value, look.moving, radius, data.Flat ? 2 * fixedRadius : 0, scale);
   if (!data.Flat) shadeEdges(Math.ceil(radius / 2));
   context.putImageData(image, 0, 0);
   context.setTransform(ratio, 0, 0, ratio, 0, 0);
@@ -158,7 +164,8 @@ function redraw() {
 
 function showKey() {
   const look = chosen();
-  element("meaning").textContent = look.meaning + (look.Colours ? " Small grey dots are the fixed set." : "");
+  element("meaning").textContent = look.meaning;
+  element("missedKey").hidden = look !== looks.Distance;
   element("key").style.visibility = look.Key ? "visible" : "hidden";
   element("low").textContent = look.Low || "0";
   element("high").textContent = look.High;
@@ -170,6 +177,10 @@ function showTexts() {
   if (data.Verdict) element("verdict").textContent = `The fit is ${data.Verdict}`;
   element("verdict").style.color = data.VerdictColour;
   for (const reason of data.Reasons) element("reasons").appendChild(document.createElement("li")).textContent = reason;
+  for (const advice of data.Advice) element("advice").appendChild(document.createElement("p")).textContent = advice + ".";
+  for (const link of data.Links ?? []) Object.assign(element("links").appendChild(document.createElement("a")), { href: link.Address, textContent: link.Text });
+  element("missedRamp").style.background = `linear-gradient(to right, ${data.Missed.Key})`;
+  element("missedHigh").textContent = data.Missed.High;
   element("fixedName").textContent = data.FixedName;
   element("movingName").textContent = data.MovingName;
   for (const line of data.Summary.split("\n")) {
@@ -199,19 +210,22 @@ canvas.onwheel = event => {
   event.preventDefault();
   magnify(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2);
 };
-canvas.onkeydown = event => {
+document.onkeydown = event => {
   const step = { ArrowLeft: [-20, 0], ArrowRight: [20, 0], ArrowUp: [0, -20], ArrowDown: [0, 20] }[event.key];
   const factor = { "+": 1.25, "=": 1.25, "-": 0.8 }[event.key];
   if (event.ctrlKey || event.metaKey || event.altKey || !step && !factor) return;
+  if (step && event.target.matches("[type=range], [type=radio]")) return; // the arrows are theirs
   event.preventDefault();
   step ? drag(...step, event.shiftKey) : magnify(factor);
 };
-document.oninput = () => { showKey(); redraw(); };
+// Going back or forward restores the controls after this script has run, with no input event.
+document.oninput = window.onpageshow = () => { showKey(); redraw(); };
 element("reset").onclick = reset;
 window.onresize = () => {
   [zoom, firstZoom] = [zoom / firstZoom * fittingZoom(), fittingZoom()];
   redraw();
 };
+document.querySelector(`[value=${data.Colouring}]`).defaultChecked = true;
 showTexts();
 showKey();
 reset();

@@ -20,10 +20,7 @@ var foldColour rgb
 // A ramp is colours at even steps.
 type ramp []rgb
 
-var (
-	stretchRamp  = ramp{{0, 70, 150}, {86, 170, 225}, {208, 208, 208}, {240, 150, 70}, {180, 35, 15}}
-	distanceRamp = ramp{{208, 208, 208}, {240, 200, 80}, {230, 120, 30}, {180, 35, 60}, {90, 20, 120}}
-)
+var stretchRamp = ramp{{0, 70, 150}, {86, 170, 225}, {208, 208, 208}, {240, 150, 70}, {180, 35, 15}}
 
 // at returns the colour a share of the way along, in so many steps from end to end.
 func (r ramp) at(share, steps float64) (c rgb) {
@@ -43,12 +40,13 @@ func clamp(v, low, high float64) float64 {
 	return max(low, min(v, high))
 }
 
-// A painting is a colour for each moving point of a scene, and their key.
+// A painting is a colour for each point of a set, and their key.
 type painting struct {
 	colours   []rgb
 	key       ramp
 	low, high string // what its ends stand for
 	folds     bool
+	vivid     []int // the points at which it shows a fault
 }
 
 // paintOrigin colours points by where they are along their principal axes, each
@@ -108,6 +106,8 @@ func nearlyAll(values []float64) float64 {
 	return sizes[len(sizes)*49/50]
 }
 
+const faultyStretch = 2
+
 // paintStretch colours points by how the map m stretches the set there. Its key
 // is one of a few, so that pictures compare, and a rigid fit is plain grey.
 func paintStretch(points linalg.Matrix, m Map, steps float64) (painting, error) {
@@ -121,21 +121,14 @@ func paintStretch(points linalg.Matrix, m Map, steps float64) (painting, error) 
 			limit = less
 		}
 	}
-	p := painting{make([]rgb, len(logs)), stretchRamp, fmt.Sprint("÷", limit), fmt.Sprint("×", limit), slices.Contains(folded, true)}
+	p := painting{make([]rgb, len(logs)), stretchRamp, fmt.Sprint("÷", limit), fmt.Sprint("×", limit), slices.Contains(folded, true), nil}
 	for i, v := range logs {
 		if p.colours[i] = stretchRamp.at(0.5+v/math.Log(limit)/2, 2*steps); folded[i] {
 			p.colours[i] = foldColour
 		}
+		if folded[i] || math.Abs(v) > math.Log(faultyStretch) {
+			p.vivid = append(p.vivid, i)
+		}
 	}
 	return p, nil
-}
-
-// paintDistance keys distances from 0 to a round value, of at least least.
-func paintDistance(distances []float64, least, steps float64) painting {
-	limit := roundStep(clamp(max(nearlyAll(distances), least), 1e-300, 1e300))
-	p := painting{colours: make([]rgb, len(distances)), key: distanceRamp, low: "0", high: number(limit)}
-	for i, v := range distances {
-		p.colours[i] = distanceRamp.at(v/limit, steps)
-	}
-	return p
 }

@@ -25,7 +25,12 @@ type Registration struct {
 	// Only the page shows the reasons for the verdict, and a summary: lines of a label, a tab and a text.
 	Reasons []string
 	Summary string
+	Links   []Link // to the page's neighbours
+	Scale   Scale  // if it is zero, that of Moving
 }
+
+// Link is a text, and the relative address that it leads to.
+type Link struct{ Text, Address string }
 
 // Map carries any points as it carried Moving to Registered.
 type Map interface {

@@ -9,6 +9,15 @@ import (
 	"github.com/acpd-go/acpd/linalg"
 )
 
+// Stretches returns the factors that the pictures colour by, for every point.
+func Stretches(points linalg.Matrix, m Map) ([]float64, error) {
+	factors, _, err := logStretches(points, m)
+	for i, v := range factors {
+		factors[i] = math.Exp(v)
+	}
+	return factors, err
+}
+
 // logStretches returns, for each point, the logarithm of the largest factor by
 // which the map lengthens or shortens the set there, apart from the usual one.
 // It looks towards the point's neighbours: across a surface, no data holds the map.

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/acpd-go/acpd/cmd/acpd/internal/study"
+	"github.com/acpd-go/acpd/internal/plot"
 	"github.com/acpd-go/acpd/pointio"
 )
 
@@ -20,15 +20,19 @@ const (
 	thumbnailName = "thumbnail.svg"
 )
 
-// batchJob registers one template to many specimens. In its settings, the
-// outputs are names within a specimen's folder.
+// batchJob registers one template, or several, to many specimens.
 type batchJob struct {
 	*job
 	settings
-	outDir  file
-	carried []*file
-	paths   []string
+	outDir, carryTruth     file
+	templateFiles, carried []file
+	paths                  []string
+	mean                   bool
 
+	templates   []*template
+	dim         int
+	scale       plot.Scale // of distance, for all pages
+	page        string     // the name of each specimen's page, unless an output has taken it
 	dir         *study.Dir
 	fingerprint string   // of all that the specimens share
 	warned      []string // of the shared files, once for all specimens
@@ -36,42 +40,74 @@ type batchJob struct {
 
 func defineBatch(f *flags, j *job) func(context.Context) error {
 	b := &batchJob{job: j}
-	f.operands, f.lists = &b.paths, []string{"carry"}
+	f.operands = &b.paths
 	f.section("Sets")
-	f.file(&b.moving, "-moving TEMPLATE", reads|required|ofPoints, "the set to move onto each FIXED file")
-	f.value("-carry FILE", "landmarks or a mesh to carry along; may be repeated", func(path string) error {
-		b.carried = append(b.carried, &file{flag: "-carry", path: path, use: reads | ofPoints})
-		return nil
-	})
+	f.file(&b.moving, "-moving TEMPLATE", reads|ofPoints, "the set to move onto each FIXED file")
+	f.fileList(&b.templateFiles, "-template FILE", "in place of -moving, repeated: several templates,\nwhose landmarks are combined")
+	f.fileList(&b.carried, "-carry FILE", "landmarks or a mesh to carry along; may be repeated.\nAll landmarks go into landmarks.csv and landmarks.tps")
+	f.file(&b.carryTruth, "-carry-truth FILE", reads|ofPoints, "where the carried landmarks belong: adds their error\nto the summary, and steers nothing")
 	f.file(&b.outDir, "-out-dir DIR", required, "gets a folder for each specimen, summary.csv and\nindex.html; unchanged specimens are skipped")
+	f.toggle(&b.mean, "-mean", "add the good fits' mean shape, its modes and scores.csv")
 	b.defineFit(f, j)
 	f.section("Output, by its name in each specimen's folder")
 	f.file(&b.out, "-out O", writes|ofPoints, "the template, registered (registered.EXT)")
 	b.defineExtras(f, j)
-	f.help.WriteString("\nIn -fixed-landmarks and -truth, " + nameMark + " stands for the specimen's name.\n")
+	f.help.WriteString("\nIn -fixed-landmarks, -truth and -carry-truth, " + nameMark + " stands for the specimen's\n" +
+		"name. In -carry, -moving-landmarks and -truth, " + templateMark + " is the template's.\n")
 
 	return func(ctx context.Context) error {
-		if err := b.check(j.console); err != nil {
-			return err
+		if len(f.given["moving"]) > 1 {
+			b.warn("for several templates, give each with -template")
 		}
-		specimens, err := b.listSpecimens()
+		specimens, err := b.checkAll(f)
 		if err != nil {
 			return err
 		}
-		if err := b.nameOutputs(); err != nil {
+		if err := b.open(); err != nil {
 			return err
-		}
-		if err := b.checkShared(f); err != nil {
-			return err
-		}
-		if err := b.spareInputs(specimens); err != nil {
-			return err
-		}
-		if b.dir, err = study.Open(b.outDir.path); err != nil {
-			return b.outDir.failed(err)
 		}
 		return b.run(ctx, specimens)
 	}
+}
+
+// checkAll refuses all that can be refused before the folder is touched.
+func (b *batchJob) checkAll(f *flags) (specimens []specimen, err error) {
+	for _, step := range []func() error{
+		func() error { return b.check(b.console) },
+		b.checkNames,
+		b.listTemplates,
+		b.checkOutputs,
+		func() error { return b.takeFingerprint(f) },
+		b.readTemplates,
+		func() error { return b.checkCarryTruth(len(b.paths)) },
+	} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	for _, path := range b.paths {
+		specimens = append(specimens, b.specimen(path))
+	}
+	return specimens, b.spareInputs(specimens)
+}
+
+func (b *batchJob) open() (err error) {
+	if b.dir, err = study.Open(b.outDir.path); err != nil {
+		return b.outDir.failed(err)
+	}
+	b.dir.Complete = b.complete
+	for _, name := range []string{study.TableName, study.TPSName} {
+		if err := b.dir.CheckFree(name); err != nil && b.carriesLandmarks() {
+			b.warn("a table of all landmarks is not written: %v", err)
+		}
+	}
+	if !b.mean {
+		return nil
+	}
+	if err := b.dir.CheckFree(append(b.meanNames(), study.ScoresName)...); err != nil {
+		return fmt.Errorf("-mean: %w", err)
+	}
+	return nil
 }
 
 // splitName returns a file's name less its extension, and that extension.
@@ -84,59 +120,29 @@ func splitName(path string) (name, extension string) {
 	return name[:len(name)-n], name[len(name)-n:]
 }
 
-// listSpecimens refuses names that collide, also on systems that ignore case.
-func (b *batchJob) listSpecimens() (specimens []specimen, err error) {
+// checkNames refuses names that collide, also on systems that ignore case.
+func (b *batchJob) checkNames() error {
 	if len(b.paths) == 0 {
-		return nil, misuse("no specimens given: list their files after the flags")
+		return misuse("no specimens given: list their files after the flags")
 	}
 	taken := map[string]string{}
 	for _, path := range b.paths {
 		name, _ := splitName(path)
 		if path == "-" {
-			return nil, misuse("a batch cannot read a specimen from standard input")
+			return misuse("a batch cannot read a specimen from standard input")
 		} else if err := study.CheckName(name); err != nil {
-			return nil, misuse("%s: %v; rename the file", path, err)
+			return misuse("%s: %v; rename the file", path, err)
 		} else if other, ok := taken[strings.ToLower(name)]; ok {
-			return nil, misuse("the names of %s and %s collide: both would go to %s; rename one", other, path, filepath.Join(b.outDir.path, name))
+			return misuse("the names of %s and %s collide: both would go to %s; rename one", other, path, filepath.Join(b.outDir.path, name))
 		}
 		taken[strings.ToLower(name)] = path
-		specimens = append(specimens, b.specimen(name, path))
 	}
-	return specimens, nil
+	return nil
 }
 
 // outputFiles lists the flags that name a registration's outputs.
 func (s *settings) outputFiles() []*file {
 	return []*file{&s.out, &s.transform, &s.report, &s.plot, &s.matches, &s.trace}
-}
-
-// nameOutputs gives the outputs their default names, and checks that each has its own.
-func (b *batchJob) nameOutputs() error {
-	if err := b.moving.checkStored(); err != nil {
-		return err
-	}
-	_, extension := splitName(b.moving.path)
-	b.out.path = cmp.Or(b.out.path, "registered"+extension)
-	b.transform.path = cmp.Or(b.transform.path, "transform.json")
-	b.report.path = cmp.Or(b.report.path, "report.json")
-	b.plot.path = cmp.Or(b.plot.path, "fit.svg")
-
-	taken := map[string]string{study.RecordName: "the batch's own record", thumbnailName: "the thumbnail"}
-	for _, f := range slices.Concat(b.outputFiles(), b.carried) {
-		name := f.path
-		if !f.given() {
-			continue
-		} else if f.use&reads != 0 {
-			name = filepath.Base(name)
-		} else if !study.IsPlainName(name) || name == "-" {
-			return misuse("%v: in a batch this is a plain name, for a file in each specimen's folder", f)
-		}
-		if other, ok := taken[strings.ToLower(name)]; ok {
-			return misuse("%s and %v would both be %s in each specimen's folder; rename one", other, f, name)
-		}
-		taken[strings.ToLower(name)] = f.String()
-	}
-	return b.out.findFormat(false)
 }
 
 // checkStored accepts an input that can be read more than once.
@@ -148,19 +154,17 @@ func (f *file) checkStored() error {
 }
 
 // sharedInputs lists the files that every specimen reads.
-func (b *batchJob) sharedInputs() []*file {
-	inputs := append([]*file{&b.moving, &b.movingLandmarks}, b.carried...)
-	for _, f := range []*file{&b.fixedLandmarks, &b.truth} {
-		if !strings.Contains(f.path, nameMark) {
-			inputs = append(inputs, f)
-		}
+func (b *batchJob) sharedInputs() (inputs []*file) {
+	for _, t := range b.templates {
+		inputs = append(inputs, t.inputs()...)
 	}
-	return slices.DeleteFunc(inputs, func(f *file) bool { return !f.given() })
+	return inputs
 }
 
-// checkShared refuses once what would make every specimen fail, and takes the
-// fingerprint of the shared files and of the flags that bear on the results.
-func (b *batchJob) checkShared(f *flags) error {
+// takeFingerprint sums up the shared files, and the flags that bear on a
+// specimen's folder. It must stay what it was in earlier releases for the flags
+// that they had, or their folders would not resume.
+func (b *batchJob) takeFingerprint(f *flags) error {
 	var parts []string
 	for _, in := range b.sharedInputs() {
 		digest, err := in.digest()
@@ -169,13 +173,15 @@ func (b *batchJob) checkShared(f *flags) error {
 		}
 		parts = append(parts, digest)
 	}
-	for _, in := range b.carried {
-		parts = append(parts, filepath.Base(in.path))
+	for _, t := range b.templates {
+		for _, c := range t.carried {
+			parts = append(parts, c.output)
+		}
+		for _, out := range t.outputFiles() {
+			parts = append(parts, out.path)
+		}
 	}
-	for _, out := range b.outputFiles() {
-		parts = append(parts, out.path)
-	}
-	idle := []string{"-carry", "-threads", "-quiet", "-strict"}
+	idle := []string{"-template", "-carry", "-mean", "-threads", "-quiet", "-strict"}
 	for _, file := range f.files {
 		idle = append(idle, file.flag)
 	}
@@ -185,33 +191,6 @@ func (b *batchJob) checkShared(f *flags) error {
 		}
 	}
 	b.fingerprint = study.Fingerprint(parts...)
-	return b.readShared()
-}
-
-func (b *batchJob) readShared() error {
-	c := &console{quiet: true, keep: func(warning string) {
-		b.warn("%s", warning)
-		b.warned = append(b.warned, warning)
-	}}
-	r := &registerJob{&job{console: c, threads: b.threads}, b.settings}
-	template := side{columns: cmp.Or(b.movingColumns, b.columns)}
-	cloud, err := r.readMoving(&template)
-	if err != nil {
-		return err
-	}
-	if _, err := cloud.Check(b.out.format); err != nil {
-		return fmt.Errorf("%v: %w", &b.out, err)
-	}
-	if b.movingLandmarks.given() {
-		if _, err := r.readCompanion(new(inputs), &b.movingLandmarks, template); err != nil {
-			return err
-		}
-	}
-	for _, in := range b.carried {
-		if _, err := r.readCarried(in, template); err != nil {
-			return err
-		}
-	}
 	return nil
 }
 
@@ -233,6 +212,9 @@ func (b *batchJob) spareInputs(specimens []specimen) error {
 	for i := range specimens {
 		names[specimens[i].name] = true
 		inputs = append(inputs, specimens[i].inputs()...)
+		if truth := b.carryTruth.of(specimens[i].name); truth.given() {
+			inputs = append(inputs, &truth)
+		}
 	}
 	for _, in := range inputs {
 		if study.Replaces(b.outDir.path, names, in.path) {
@@ -267,10 +249,11 @@ func (b *batchJob) run(ctx context.Context, specimens []specimen) error {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(b.threads))
 		threads = b.threads
 	}
-	shared := baseBytes + estimateBytes(b.sharedInputs())
+	// A specimen's fits are all held until its folder is written.
+	fits, shared := int64(len(b.templates)), estimateBytes(b.sharedInputs())
 	costs := make([]int64, len(specimens))
 	for i := range specimens {
-		costs[i] = shared + estimateBytes(specimens[i].inputs())
+		costs[i] = shared + fits*(baseBytes+estimateBytes(specimens[i].inputs()))
 	}
 	t := newTally(b.console, b.dir, len(specimens))
 	interrupted := study.Run(ctx, threads, batchBytes, costs, func(i, threads int) {
@@ -279,11 +262,16 @@ func (b *batchJob) run(ctx context.Context, specimens []specimen) error {
 			t.add(record, skipped)
 		}
 	}) != nil
+	var meanErr error
+	if b.mean && !interrupted {
+		meanErr = b.publishMean(ctx)
+		interrupted = meanErr != nil && ctx.Err() != nil
+	}
 	if err := b.dir.Close(); err != nil {
 		return err
 	}
 	if interrupted {
 		return errors.New("interrupted; the finished specimens are kept, and the same command resumes")
 	}
-	return t.conclude(b.outDir.path, b.strict)
+	return errors.Join(meanErr, t.conclude(b.outDir.path, b.strict && meanErr == nil))
 }

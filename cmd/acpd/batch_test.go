@@ -214,7 +214,7 @@ func TestInterruptedBatchKeepsWhatIsDoneAndResumes(t *testing.T) {
 	}
 	entries, err := os.ReadDir(filepath.Join(s.dir, "study"))
 	s.check(err)
-	if got := fmt.Sprint(entries); got != "[d a/ - index.html - summary.csv]" || len(s.studySummary()) != 1 {
+	if got := fmt.Sprint(entries); got != "[d .acpd-own/ d a/ - index.html - landmarks.csv - landmarks.tps - summary.csv]" || len(s.studySummary()) != 1 {
 		t.Errorf("the study holds %s, and its summary %v", got, s.studySummary())
 	}
 	s.run(line, exitDone, "3 specimens (1 skipped")

@@ -29,7 +29,7 @@ var commands = []command{
 		define:   defineRegister,
 	},
 	{
-		name: "batch", purpose: "Register one template to many specimens",
+		name: "batch", purpose: "Register one template, or several, to many specimens",
 		required: "-moving TEMPLATE -out-dir DIR", operands: " FIXED...",
 		example: "acpd batch -moving template.ply -carry landmarks.mrk.json -out-dir study \\\n    skulls/*.ply",
 		define:  defineBatch,

@@ -13,6 +13,7 @@ import (
 // planPlot plans a page if the name asks for one, and otherwise an SVG.
 func (r *registerJob) planPlot(ctx context.Context, in *inputs, o outcome) error {
 	f := figure(in, o)
+	f.Links, f.Scale = r.links, r.scale
 	if !r.plot.endsIn(".html .htm") {
 		r.plan(&r.plot, func(w *bufio.Writer) error { return f.WriteSVG(w) })
 		return nil

@@ -72,6 +72,16 @@ func (f *flags) file(target *file, form string, use fileUse, usage string) {
 	f.value(form, usage, func(path string) error { target.path = path; return nil })
 }
 
+// fileList declares a flag that names one more file of points each time it is given.
+func (f *flags) fileList(list *[]file, form, usage string) {
+	name, _, _ := strings.Cut(form, " ")
+	f.lists = append(f.lists, name[1:])
+	f.value(form, usage, func(path string) error {
+		*list = append(*list, file{flag: name, path: path, use: reads | ofPoints})
+		return nil
+	})
+}
+
 func (f *flags) columns(columns *string, form, usage string) {
 	f.value(form, usage, func(text string) error { *columns = text; return pointio.CheckColumns(text) })
 }

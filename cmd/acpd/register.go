@@ -8,11 +8,19 @@ import (
 	"time"
 
 	"github.com/acpd-go/acpd"
+	"github.com/acpd-go/acpd/internal/plot"
+	"github.com/acpd-go/acpd/pointio"
 )
 
 type registerJob struct {
 	*job
 	settings
+
+	fixedCloud *pointio.Cloud // from reading until the values on the output are planned
+
+	// A batch gives its pages links, and one scale.
+	links []plot.Link
+	scale plot.Scale
 }
 
 func defineRegister(f *flags, j *job) func(context.Context) error {
@@ -65,6 +73,10 @@ func (r *registerJob) prepare(ctx context.Context) (in *inputs, o outcome, err e
 	if in, err = r.readInputs(); err != nil {
 		return nil, o, err
 	}
+	values, err := r.planValues(in)
+	if err != nil {
+		return nil, o, err
+	}
 	releaseGarbage()
 	if o, err = r.register(ctx, in); err != nil {
 		return nil, o, err
@@ -76,11 +88,15 @@ func (r *registerJob) prepare(ctx context.Context) (in *inputs, o outcome, err e
 	if err := r.planExtras(ctx, in, o); err != nil {
 		return nil, o, err
 	}
+	columns, err := values.columns(ctx, in, o)
+	if err != nil {
+		return nil, o, err
+	}
 	if err := in.cloud.Move(in.moving.spread(o.Points), forwardJacobians(o.Transform)); err != nil {
 		return nil, o, fmt.Errorf("%s: %w", in.moving.name, err)
 	}
 	relabel(in.cloud, in.fixed.ras)
-	return in, o, nil
+	return in, o, r.addColumns(in.cloud, columns)
 }
 
 const divergenceAdvice = "The paper's method needs clean sets that hold the same points: try -method auto, or a lower -max-degree."

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,12 +15,12 @@ type settings struct {
 	fixed, moving, fixedLandmarks, movingLandmarks, truth file
 	out, transform, matches, report, trace, plot          file
 	columns, fixedColumns, movingColumns, weights         string
-	features                                              []string
+	features, transfer                                    []string
 
 	// Options holds only those whose flags were given: the defaults depend on the method.
-	options                               []acpd.Option
-	method                                acpd.Method
-	anyRotation, mirror, oneToOne, strict bool
+	options                                         []acpd.Option
+	method                                          acpd.Method
+	anyRotation, mirror, oneToOne, strict, measures bool
 }
 
 // defineFit declares the flags that come after the two sets' own.
@@ -58,6 +59,9 @@ func (s *settings) defineFit(f *flags, j *job) {
 
 // defineExtras declares the outputs beside -out, and how the run ends.
 func (s *settings) defineExtras(f *flags, j *job) {
+	f.value("-transfer COLUMNS", "add to -out the fixed set's values where each point\nlands, as in red,green,blue,label",
+		func(text string) (err error) { s.transfer, err = parseNames(text); return err })
+	f.toggle(&s.measures, "-measures", "add to -out displacement, normal_displacement,\ndistance and stretch")
 	f.file(&s.transform, "-transform T.json", writes, "the transform, for \"acpd apply\" and \"acpd export\"")
 	f.file(&s.report, "-report FILE.json", writes, "verdict, distances, distortion and times")
 	f.file(&s.plot, "-plot FILE", writes, "a picture of the fit: .svg, or .html to turn and zoom")
@@ -106,6 +110,9 @@ func (s *settings) check(c *console) error {
 	}
 	return acpd.CheckOptions(options...)
 }
+
+func (s *settings) fixedColumnChoice() string  { return cmp.Or(s.fixedColumns, s.columns) }
+func (s *settings) movingColumnChoice() string { return cmp.Or(s.movingColumns, s.columns) }
 
 // endsIn reports whether a file has one of some extensions, which spaces separate.
 func (f *file) endsIn(extensions string) bool {

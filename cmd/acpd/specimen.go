@@ -12,28 +12,44 @@ import (
 	"github.com/acpd-go/acpd"
 	"github.com/acpd-go/acpd/cmd/acpd/internal/output"
 	"github.com/acpd-go/acpd/cmd/acpd/internal/study"
+	"github.com/acpd-go/acpd/internal/plot"
 	"github.com/acpd-go/acpd/pointio"
 )
 
 // specimen is one fixed set of a batch, with the files that are its own.
 type specimen struct {
-	name                    string
-	fixed, landmarks, truth file
+	name             string
+	fixed, landmarks file
+	truths           []file // one for each template
 }
 
-func (b *batchJob) specimen(name, path string) specimen {
+// of returns the file that a flag names for a specimen.
+func (f file) of(name string) file {
+	f.path = strings.ReplaceAll(f.path, nameMark, name)
+	return f
+}
+
+func (b *batchJob) specimen(path string) specimen {
+	name, _ := splitName(path)
 	own := func(f file) file {
 		if !strings.Contains(f.path, nameMark) {
 			return file{}
 		}
-		f.path = strings.ReplaceAll(f.path, nameMark, name)
-		return f
+		return f.of(name)
 	}
-	return specimen{name, file{flag: "specimen", path: path, use: reads | ofPoints}, own(b.fixedLandmarks), own(b.truth)}
+	s := specimen{name: name, fixed: file{flag: "specimen", path: path, use: reads | ofPoints}, landmarks: own(b.fixedLandmarks)}
+	for _, t := range b.templates {
+		s.truths = append(s.truths, own(t.truth))
+	}
+	return s
 }
 
 func (s *specimen) inputs() []*file {
-	return slices.DeleteFunc([]*file{&s.fixed, &s.landmarks, &s.truth}, func(f *file) bool { return !f.given() })
+	inputs := []*file{&s.fixed, &s.landmarks}
+	for i := range s.truths {
+		inputs = append(inputs, &s.truths[i])
+	}
+	return slices.DeleteFunc(inputs, func(f *file) bool { return !f.given() })
 }
 
 // process brings a specimen's folder up to date, or records why it cannot.
@@ -45,11 +61,13 @@ func (b *batchJob) process(ctx context.Context, s specimen, threads int) (record
 		record.Fingerprint, err = s.fingerprint(b.fingerprint)
 	}
 	if err == nil && earlier != nil && earlier.Fingerprint == record.Fingerprint && b.dir.Keep(earlier) {
+		earlier.Warnings = nil // they were given when it was fitted
+		b.complete(earlier)
 		return earlier, true
 	}
 	if err == nil {
 		c := &console{quiet: true, keep: func(warning string) {
-			if !slices.Contains(b.warned, warning) {
+			if !slices.Contains(b.warned, warning) && !slices.Contains(record.Warnings, warning) {
 				record.Warnings = append(record.Warnings, warning)
 			}
 		}}
@@ -57,6 +75,9 @@ func (b *batchJob) process(ctx context.Context, s specimen, threads int) (record
 			c.warn("its folder held the result for %s, which has the same name", earlier.File)
 		}
 		err = b.fit(ctx, s, &job{console: c, threads: threads}, record, start)
+	}
+	if err == nil {
+		b.complete(record)
 	}
 	if err == nil || ctx.Err() != nil {
 		return record, false
@@ -84,68 +105,122 @@ func (s *specimen) fingerprint(shared string) (string, error) {
 	return study.Fingerprint(parts...), nil
 }
 
-// fit runs register's own steps, and then apply's, with a folder for their outputs.
-func (b *batchJob) fit(ctx context.Context, s specimen, j *job, record *study.Record, start time.Time) error {
-	r := &registerJob{j, b.settings}
+// fitted is a template, fitted to a specimen.
+type fitted struct {
+	*template
+	in    *inputs
+	o     outcome
+	moved []acpd.Points // the rows of each carried file
+	files []study.File
+}
+
+// fit fits each template, and writes the specimen's folder.
+func (b *batchJob) fit(ctx context.Context, s specimen, j *job, record *study.Record, start time.Time) (err error) {
+	var files []study.File
+	fits := make([]*fitted, len(b.templates))
+	for i, t := range b.templates {
+		if fits[i], err = b.fitTemplate(ctx, s, i, j); err != nil && b.several() {
+			return fmt.Errorf("with the template %s: %w", t.name, err)
+		} else if err != nil {
+			return err
+		}
+		files = append(files, fits[i].files...)
+	}
+	used := fits
+	if b.several() {
+		digest, err := study.Digest(s.fixed.path)
+		if err != nil {
+			return s.fixed.failed(err)
+		}
+		used = trusted(fits, digest, record, j.console)
+	}
+	combined, err := b.placeLandmarks(used, record)
+	if err != nil {
+		return err
+	}
+	for _, f := range fits {
+		record.Templates = append(record.Templates, study.Template{
+			File: filepath.Base(f.moving.path), Digest: f.digest, Points: f.in.moving.Len(),
+			Verdict: string(f.o.report.Verdict), Used: slices.Contains(used, f), Transform: f.transform.path, Picture: f.plot.path,
+		})
+	}
+	shown := used[0]
+	record.Picture, record.Thumbnail, record.Page = shown.plot.path, thumbnailName, b.page
+	record.Notes, record.RAS = append(record.Notes, shown.in.reframed...), shown.in.fixed.ras
+	shown.o.report.describeIn(record, j.console)
+
+	files = append(append(files, combined...), study.File{Name: thumbnailName, Content: func(w *bufio.Writer) error {
+		defer func() { record.Seconds = time.Since(start).Seconds() }() // no later file takes time
+		return figure(shown.in, shown.o).WriteThumbnail(w)
+	}})
+	if b.page != "" {
+		files = append(files, study.File{Name: b.page, Content: record.WritePage})
+	}
+	return b.dir.Put(record, files)
+}
+
+// fitTemplate runs register's own steps, and then apply's, with a folder for their outputs.
+func (b *batchJob) fitTemplate(ctx context.Context, s specimen, template int, j *job) (f *fitted, err error) {
+	f = &fitted{template: b.templates[template]}
+	r := &registerJob{job: j, settings: f.settings, scale: b.scale, links: []plot.Link{{Text: "← All specimens", Address: "../" + study.IndexName}}}
+	if b.page != "" {
+		r.links = append(r.links, plot.Link{Text: "This specimen's files", Address: b.page})
+	}
 	r.fixed = s.fixed
 	if s.landmarks.given() {
 		r.fixedLandmarks = s.landmarks
 	}
-	if s.truth.given() {
-		r.truth = s.truth
+	if s.truths[template].given() {
+		r.truth = s.truths[template]
 	}
 	r.options = append(r.options, acpd.WithThreads(j.threads))
 	outputs := slices.DeleteFunc(r.outputFiles(), func(f *file) bool { return !f.given() })
-	for _, f := range outputs {
-		f.out = new(output.File)
+	for _, out := range outputs {
+		out.out = new(output.File)
 	}
-	in, o, err := r.prepare(ctx)
-	if err != nil {
-		return err
+	if f.in, f.o, err = r.prepare(ctx); err != nil {
+		return nil, err
 	}
-	for _, carried := range b.carried {
-		out, err := j.carryAlong(carried, in, o.Transform)
+	for _, out := range outputs {
+		f.files = append(f.files, study.File{Name: out.path, Content: out.out.Content})
+	}
+	for _, c := range f.carried {
+		out, moved, err := j.carryAlong(c, f.in, f.o.Transform)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		outputs = append(outputs, out)
+		f.files, f.moved = append(f.files, study.File{Name: c.output, Content: out.Content}), append(f.moved, moved)
 	}
-
-	var files []study.File
-	for _, f := range outputs {
-		files = append(files, study.File{Name: f.path, Content: f.out.Content})
-	}
-	files = append(files, study.File{Name: thumbnailName, Content: func(w *bufio.Writer) error {
-		defer func() { record.Seconds = time.Since(start).Seconds() }() // this file is the last
-		return figure(in, o).WriteThumbnail(w)
-	}})
-	record.Picture, record.Thumbnail, record.Notes = r.plot.path, thumbnailName, in.reframed
-	o.report.describeIn(record, j.console)
-	return b.dir.Put(record, files)
+	return f, nil
 }
 
-// carryAlong moves a file that lies in the template's space, and returns its output.
-func (j *job) carryAlong(f *file, in *inputs, t *acpd.Transform) (*file, error) {
+// carryAlong moves a file that lies in the template's space. It returns its
+// output, and the rows that this will write.
+func (j *job) carryAlong(c *carriedFile, in *inputs, t *acpd.Transform) (_ *output.File, moved acpd.Points, err error) {
+	f := &c.file
 	cloud, err := j.readCarried(f, in.moving)
 	if err != nil {
-		return nil, err
+		return nil, moved, err
+	}
+	if c.labels != nil && len(c.labels) != pointsOf(cloud).Len() {
+		return nil, moved, fmt.Errorf("%v has changed since the batch began", f)
 	}
 	if note, err := reframe(f, cloud, in.moving.ras); err != nil {
-		return nil, err
+		return nil, moved, err
 	} else if note != "" {
 		in.reframed = append(in.reframed, note)
 	}
 	a := &applyJob{job: j, in: *f}
-	a.out = file{flag: f.flag, path: filepath.Base(f.path), format: f.format, out: new(output.File)}
-	c, err := a.carry(t, cloud)
+	a.out = file{flag: f.flag, path: c.output, format: f.format, out: new(output.File)}
+	carried, err := a.carry(t, cloud)
 	if err != nil {
-		return nil, err
+		return nil, moved, err
 	}
-	outside, err := t.Outside(c.set.Points)
+	outside, err := t.Outside(carried.set.Points)
 	if outside > 0 {
 		j.warn("%s: %d of its points lay outside the region that the transform was fitted on, where the map is a guess", f.name(), outside)
 	}
-	return &a.out, err
+	return a.out.out, pointsOf(cloud), err
 }
 
 // readCarried reads a file in the template's space, with its columns if those suit.

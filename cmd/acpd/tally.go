@@ -27,6 +27,8 @@ type tally struct {
 	begun, done, skipped int
 	fitted               int // and how long those took, each by itself
 	seconds              float64
+	scored               int // against -carry-truth, and the sum of their mean errors
+	carryError           float64
 	verdicts             map[string]int
 	noted                map[string]bool // most notes hold for every specimen, and are said once
 }
@@ -71,9 +73,12 @@ func (t *tally) add(r *study.Record, skipped bool) {
 			}
 			t.noted[note] = true
 		}
-		for _, warning := range r.Warnings {
-			t.warn("%s: %s", r.Name, warning)
-		}
+	}
+	for _, warning := range r.Warnings {
+		t.warn("%s: %s", r.Name, warning)
+	}
+	if r.CarryError != nil {
+		t.scored, t.carryError = t.scored+1, t.carryError+r.CarryError.Mean
 	}
 	for _, reason := range r.Reasons {
 		if r.Verdict == study.Failed {
@@ -90,6 +95,9 @@ func (t *tally) add(r *study.Record, skipped bool) {
 
 // conclude sums up a batch that has ended, and returns the error for its exit status.
 func (t *tally) conclude(dir string, strict bool) error {
+	if t.scored > 0 {
+		t.say("The landmarks of %s are a mean of %.3g from the truth.", counted(t.scored, "specimen"), t.carryError/float64(t.scored))
+	}
 	var counts []string
 	for _, verdict := range []acpd.Verdict{acpd.VerdictGood, acpd.VerdictDoubtful, acpd.VerdictPoor, study.Failed} {
 		if n := t.verdicts[string(verdict)]; n > 0 {

@@ -17,8 +17,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-
-	"github.com/acpd-go/acpd/cmd/acpd/internal/output"
 )
 
 // The names that the folder's own files take.
@@ -26,6 +24,7 @@ const (
 	SummaryName = "summary.csv"
 	IndexName   = "index.html"
 	RecordName  = "specimen.json" // in each specimen's folder
+	PageName    = "specimen.html" // likewise
 
 	failedSuffix = ".failed" // NAME.failed is the record of a failure
 	hiddenPrefix = ".acpd-"
@@ -41,6 +40,10 @@ type File struct {
 
 // Dir is a study's folder. Its methods may run side by side.
 type Dir struct {
+	// Complete, if set before any other call, adds to each record of a result
+	// what the summary should show and the record's file does not hold.
+	Complete func(*Record)
+
 	path      string
 	leftovers []string // the hidden names that were there at first
 
@@ -56,7 +59,7 @@ func Open(path string) (*Dir, error) {
 		return nil, err
 	}
 	d := &Dir{path: path}
-	if _, err := d.plan(nil); err != nil {
+	if _, err := d.plan(File{Name: SummaryName}, File{Name: IndexName}); err != nil {
 		return nil, err
 	}
 	entries, err := os.ReadDir(path)
@@ -106,12 +109,16 @@ func (d *Dir) Lookup(name string) (*Record, error) {
 
 // Keep accepts a specimen's folder as it is, unless it has lost a file.
 func (d *Dir) Keep(r *Record) bool {
-	for _, file := range r.Files {
-		if info, err := os.Stat(filepath.Join(d.path, r.Name, file)); err != nil || info.Size() == 0 {
+	return holdsAll(filepath.Join(d.path, r.Name), r.Files) && d.change(func() error { return d.tidy(r.Name) }) == nil
+}
+
+func holdsAll(folder string, files []string) bool {
+	for _, file := range files {
+		if info, err := os.Stat(filepath.Join(folder, file)); err != nil || info.Size() == 0 {
 			return false
 		}
 	}
-	return d.change(func() error { return d.tidy(r.Name) }) == nil
+	return true
 }
 
 // Put writes a specimen's folder, all at once. Files that a user has added to
@@ -138,16 +145,7 @@ func (d *Dir) Put(r *Record, files []File) error {
 
 // Fail records that a specimen failed. An earlier result stays where it is.
 func (d *Dir) Fail(r *Record) error {
-	return d.change(func() error {
-		var b output.Batch
-		path := filepath.Join(d.path, r.Name+failedSuffix)
-		f, err := b.Add(path, path)
-		if err != nil {
-			return err
-		}
-		f.Content = r.write
-		return b.Commit()
-	})
+	return d.change(func() error { return d.write(File{r.Name + failedSuffix, r.write}) })
 }
 
 // Close waits for the changes under way, refuses more, and publishes the summary.
@@ -255,7 +253,7 @@ func Replaces(dir string, specimens map[string]bool, path string) bool {
 	}
 	parent, file := filepath.Dir(path), filepath.Base(path)
 	if sameFile(parent, dir) {
-		return file == SummaryName || file == IndexName
+		return file == SummaryName || file == IndexName || owns(dir, file)
 	}
 	if !specimens[filepath.Base(parent)] || !sameFile(filepath.Dir(parent), dir) {
 		return false

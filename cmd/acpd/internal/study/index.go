@@ -4,49 +4,70 @@ import (
 	"bufio"
 	"cmp"
 	"fmt"
-	"html"
-	"net/url"
 	"slices"
 	"strings"
 )
 
-const indexHead = `<!DOCTYPE html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>acpd batch</title>
-<style>
-body { font: 14px/1.4 system-ui, sans-serif; margin: 1.5em; color: #222; background: #fff }
-main { display: grid; grid-template-columns: repeat(auto-fill, 320px); gap: 2em 1.5em }
-section { border-top: 4px solid; overflow-wrap: anywhere }
-h1 { font-size: 1.3em } h2 { font-size: 1.1em; margin: .4em 0 }
-p { margin: .3em 0; color: #222 } .note { color: #666 }
-.good { color: #1a7340 } .doubtful { color: #9a6400 } .poor, .failed { color: #b3261e }
-h2 a { color: #222 }
-</style>
-`
-
-// writeIndex writes a page with a card for each specimen, those that most need a look first.
-func writeIndex(w *bufio.Writer, records []*Record) {
-	records = slices.Clone(records)
-	slices.SortStableFunc(records, func(a, b *Record) int {
-		return cmp.Or(byConcern(a, b), cmp.Compare(a.agreement(), b.agreement()))
-	})
+// writeIndex writes a page with a card for each specimen, those that most need a
+// look first. It links to the tables, and to the mean if there is one.
+func writeIndex(w *bufio.Writer, records []*Record, tables []string, mean *Mean) {
 	count := map[string]int{}
+	var templates []string
 	for _, r := range records {
 		count[r.Verdict]++
+		for _, t := range r.Templates {
+			if name := escape(t.File); !slices.Contains(templates, name) {
+				templates = append(templates, name)
+			}
+		}
 	}
-	fmt.Fprintf(w, "%s<h1>Specimens: %d</h1>\n<p>", indexHead, len(records))
+	fmt.Fprintf(w, head, "acpd batch")
+	fmt.Fprintf(w, "<h1>Specimens: %d</h1>\n<p>", len(records))
 	for _, verdict := range verdicts {
 		if count[verdict] > 0 {
 			fmt.Fprintf(w, `<span class="%s">%d %[1]s</span> · `, verdict, count[verdict])
 		}
 	}
-	fmt.Fprintf(w, "<a href=\"%s\">%[1]s</a></p><br>\n<main>\n", SummaryName)
+	fmt.Fprintf(w, "%s</p>\n", fileLinks(".", append([]string{SummaryName}, tables...)))
+	if len(templates) == 1 {
+		fmt.Fprintf(w, "<p>Template: %s</p>\n", templates[0])
+	} else if len(templates) > 1 {
+		fmt.Fprintf(w, "<p>Templates: %s</p>\n", strings.Join(templates, ", "))
+	}
+	if mean != nil {
+		mean.describe(w, records)
+	}
+	w.WriteString(legend + "<main>\n")
+	records = slices.Clone(records)
+	slices.SortStableFunc(records, func(a, b *Record) int {
+		return cmp.Or(byConcern(a, b), cmp.Compare(a.agreement(), b.agreement()))
+	})
 	for _, r := range records {
 		r.writeCard(w)
 	}
 	w.WriteString("</main>\n</html>\n")
+}
+
+func (m *Mean) describe(w *bufio.Writer, records []*Record) {
+	fmt.Fprintf(w, "<p>Mean shape of %d: %s</p>\n", m.Specimens, fileLinks(".", m.Files))
+	if m.Records != fingerprintOf(records) {
+		w.WriteString("<p class=\"poor\">The specimens have changed since. Run the batch with -mean again.</p>\n")
+	}
+	if len(m.Shares) > 0 {
+		fmt.Fprintf(w, "<p class=\"note\">Shares of the variance: %s</p>\n", m.ShareList())
+	}
+	if len(m.LeftOut) > 0 {
+		fmt.Fprintf(w, "<p class=\"note\">Left out of the mean: %s</p>\n", escape(strings.Join(m.LeftOut, ", ")))
+	}
+}
+
+// ShareList gives each leading mode's share of the variance, in words.
+func (m *Mean) ShareList() string {
+	var shares []string
+	for k, share := range m.Shares {
+		shares = append(shares, fmt.Sprintf("pc%d %.1f%%", k+1, 100*share))
+	}
+	return strings.Join(shares, ", ")
 }
 
 func (r *Record) agreement() float64 {
@@ -57,28 +78,25 @@ func (r *Record) agreement() float64 {
 }
 
 func (r *Record) writeCard(w *bufio.Writer) {
-	name, verdict := escape(r.Name), escape(r.Verdict)
+	const mostLinks = 12 // the specimen's own page has them all
+	name, verdict, folder := escape(r.Name), escape(r.Verdict), address(".", r.Name)
 	fmt.Fprintf(w, "<section class=\"%s\">\n", verdict)
-	if f := r.Fit; f == nil {
+	if r.Fit == nil {
 		fmt.Fprintf(w, "<h2>%s: %s</h2>\n", name, verdict)
-	} else {
-		fmt.Fprintf(w, "<h2><a href=\"%s\">%s</a>: %s</h2>\n", r.link(r.Picture), name, verdict)
-		fmt.Fprintf(w, "<a href=\"%s\"><img src=\"%s\" width=\"320\" height=\"160\" loading=\"lazy\" alt=\"The fit\"></a>\n", r.link(r.Picture), r.link(r.Thumbnail))
-		fmt.Fprintf(w, "<p class=\"note\">Mean distance %.3g there, %.3g back<br>Agreement %.2f · strain %.2f · %.2f s</p>\n",
-			f.MovingToFixed.Mean, f.FixedToMoving.Mean, f.Agreement, f.Strain, r.Seconds)
+		r.writeFindings(w)
+		fmt.Fprintf(w, "<p class=\"note\">%s</p>\n</section>\n", link(".", r.Name+failedSuffix, "The record of the failure"))
+		return
 	}
-	for _, reason := range r.Reasons {
-		fmt.Fprintf(w, "<p>%s</p>\n", escape(reason))
+	page := cmp.Or(r.Page, r.Picture)
+	fmt.Fprintf(w, "<h2>%s: %s</h2>\n", link(folder, page, name), verdict)
+	if isPage(r.Picture) {
+		page = r.Picture
 	}
-	for _, warning := range slices.Concat(r.Warnings, r.Notes) {
-		fmt.Fprintf(w, "<p class=\"note\">%s</p>\n", escape(warning))
+	fmt.Fprintln(w, link(folder, page, r.thumbnail(folder)))
+	r.writeFindings(w)
+	files := fileLinks(folder, r.results())
+	if len(r.Files) > mostLinks && r.Page != "" {
+		files = link(folder, r.Page, "Each template's fit and files")
 	}
-	w.WriteString("</section>\n")
+	fmt.Fprintf(w, "<p class=\"note\">%s</p>\n</section>\n", files)
 }
-
-// link starts with a dot, so that a name with a colon is never taken for a scheme.
-func (r *Record) link(file string) string {
-	return escape("./" + url.PathEscape(r.Name) + "/" + url.PathEscape(file))
-}
-
-func escape(text string) string { return html.EscapeString(strings.ToValidUTF8(text, "\uFFFD")) }

@@ -21,6 +21,7 @@ type Record struct {
 	Files       []string `json:"files,omitempty"`       // those that the batch wrote
 	Picture     string   `json:"picture,omitempty"`
 	Thumbnail   string   `json:"thumbnail,omitempty"`
+	Page        string   `json:"page,omitempty"`
 
 	Verdict  string   `json:"verdict"`
 	Reasons  []string `json:"reasons,omitempty"`
@@ -28,6 +29,33 @@ type Record struct {
 	Notes    []string `json:"notes,omitempty"` // of changes of frame
 	Seconds  float64  `json:"seconds"`
 	Fit      *Fit     `json:"fit,omitempty"` // nil after a failure
+
+	// The first releases recorded none of these.
+	RAS       bool       `json:"ras,omitempty"` // the specimen's frame
+	Templates []Template `json:"templates,omitempty"`
+	Landmarks []Landmark `json:"landmarks,omitempty"`
+
+	CarryError *Distances `json:"-"` // from the landmarks to the truth, if this run has one
+}
+
+// Template is one template's fit to a specimen.
+type Template struct {
+	File      string `json:"file"` // without its folder
+	Digest    string `json:"digest"`
+	Points    int    `json:"points"`
+	Verdict   string `json:"verdict"`
+	Used      bool   `json:"used"` // it has a say in the landmarks
+	Transform string `json:"transform"`
+	Picture   string `json:"picture"`
+}
+
+func (r *Record) templatesUsed() (n int) {
+	for _, t := range r.Templates {
+		if t.Used {
+			n++
+		}
+	}
+	return n
 }
 
 // Fit holds the figures of a registration. Its distances are to the nearest point.

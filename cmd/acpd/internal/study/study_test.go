@@ -99,7 +99,7 @@ func TestIndexPutsTheDoubtfulFirstAndNamesStayText(t *testing.T) {
 	records := []*Record{record("a", "good"), record(odd, "doubtful"), record("c", "poor"), {Name: "d", Verdict: Failed, Reasons: []string{"<i>\nwhy"}}}
 	var page, table strings.Builder
 	w := bufio.NewWriter(&page)
-	writeIndex(w, records)
+	writeIndex(w, records, nil, nil)
 	check(t, w.Flush())
 	rest := page.String()
 	for _, want := range []string{"d: failed", "&lt;i&gt;", "c</a>: poor", "&lt;b&gt;&amp;&#34;#x</a>: doubtful", `src="./=1+1%20%3Cb%3E&amp;%22%23x/small.svg"`, "a</a>: good"} {

@@ -10,46 +10,48 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/acpd-go/acpd/cmd/acpd/internal/output"
 )
 
-// Publish writes the summary and the index of all that the folder holds.
+// Publish writes the summary, the tables and the index of all that the folder holds.
 //
 // It looks again after writing, and repeats until nothing has changed. So
 // whichever process writes last has seen all that the others had finished.
 func (d *Dir) Publish() error {
 	records, err := d.scan()
+	mean := d.readMean()
 	for err == nil {
-		var files *output.Batch
-		if files, err = d.plan(records); err != nil {
-			return err
+		if err = d.publish(records, mean); err != nil {
+			break
 		}
-		if err = files.Commit(); err != nil {
-			return err
-		}
-		written := records
-		if records, err = d.scan(); reflect.DeepEqual(records, written) {
+		written, writtenMean := records, mean
+		records, err = d.scan()
+		if mean = d.readMean(); reflect.DeepEqual(records, written) && reflect.DeepEqual(mean, writtenMean) {
 			break
 		}
 	}
 	return err
 }
 
-func (d *Dir) plan(records []*Record) (*output.Batch, error) {
-	files := new(output.Batch)
+func (d *Dir) publish(records []*Record, mean *Mean) error {
+	var files []File
+	var tables []string
 	for _, f := range []File{
-		{SummaryName, func(w *bufio.Writer) error { return writeSummary(w, records) }},
-		{IndexName, func(w *bufio.Writer) error { writeIndex(w, records); return nil }},
+		{TableName, func(w *bufio.Writer) error { return writeTable(w, records) }},
+		{TPSName, func(w *bufio.Writer) error { return writeTPS(w, records) }},
 	} {
-		path := filepath.Join(d.path, f.Name)
-		out, err := files.Add(path, path)
-		if err != nil {
-			return nil, err
+		// A table whose last specimen has gone is emptied, and so never stale.
+		if wanted := slices.ContainsFunc(records, hasLandmarks) || owns(d.path, f.Name); !wanted || d.CheckFree(f.Name) != nil {
+			continue
 		}
-		out.Content = f.Content
+		if err := d.claim(f); err != nil {
+			return err
+		}
+		files, tables = append(files, f), append(tables, f.Name)
 	}
-	return files, nil
+	return d.write(append(files,
+		File{SummaryName, func(w *bufio.Writer) error { return writeSummary(w, records) }},
+		File{IndexName, func(w *bufio.Writer) error { writeIndex(w, records, tables, mean); return nil }},
+	)...)
 }
 
 // scan returns a record for each specimen, by name. A failure hides an earlier result.
@@ -65,6 +67,9 @@ func (d *Dir) scan() (records []*Record, err error) {
 			path = filepath.Join(path, RecordName)
 		}
 		if r, err := readRecord(name, path); err == nil {
+			if d.Complete != nil && !failed {
+				d.Complete(r)
+			}
 			records = append(records, r)
 		}
 	}
@@ -97,7 +102,7 @@ func (f *Fit) figures() []string {
 		values = append(values, *f.RMSE)
 	}
 	for i, v := range values {
-		cells[i] = strconv.FormatFloat(v, 'g', -1, 64)
+		cells[i] = numberCell(v)
 	}
 	return cells
 }
@@ -111,12 +116,44 @@ func writeSummary(w *bufio.Writer, records []*Record) error {
 			[]string{strconv.FormatFloat(r.Seconds, 'f', 3, 64), textCell(r.Warnings...), textCell(r.File)},
 		))
 	}
+	// Columns that only some studies have come last, so that the others keep their places.
+	if slices.ContainsFunc(records, func(r *Record) bool { return len(r.Templates) > 1 }) {
+		addColumns(rows, records, []string{"templates_used", "spread_max"}, func(r *Record) []float64 {
+			values := []float64{float64(r.templatesUsed())}
+			for _, l := range r.leastSure(1) {
+				values = append(values, *l.Spread)
+			}
+			return values
+		})
+	}
+	if slices.ContainsFunc(records, func(r *Record) bool { return r.CarryError != nil }) {
+		addColumns(rows, records, []string{"carry_error_mean", "carry_error_rms", "carry_error_max"}, func(r *Record) []float64 {
+			if e := r.CarryError; e != nil {
+				return []float64{e.Mean, e.RMS, e.Max}
+			}
+			return nil
+		})
+	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
+// addColumns extends a header and each record's row. Values that are lacking leave empty cells.
+func addColumns(rows [][]string, records []*Record, names []string, values func(*Record) []float64) {
+	rows[0] = append(rows[0], names...)
+	for i, r := range records {
+		cells := make([]string, len(names))
+		for k, v := range values(r) {
+			cells[k] = numberCell(v)
+		}
+		rows[i+1] = append(rows[i+1], cells...)
+	}
+}
+
+var oneLine = strings.NewReplacer("\n", " ", "\r", " ")
+
 // textCell joins texts on one line, which a spreadsheet will not run as a formula.
 func textCell(texts ...string) string {
-	cell := strings.NewReplacer("\n", " ", "\r", " ").Replace(strings.Join(texts, " | "))
+	cell := oneLine.Replace(strings.Join(texts, " | "))
 	if _, err := strconv.ParseFloat(cell, 64); err != nil && cell != "" && strings.ContainsAny(cell[:1], "=+-@\t") {
 		return "'" + cell
 	}

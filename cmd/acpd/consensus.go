@@ -1,11 +1,14 @@
 package main
 
 import (
+	"bufio"
 	"cmp"
 	"slices"
 
 	"github.com/acpd-go/acpd"
 	"github.com/acpd-go/acpd/cmd/acpd/internal/study"
+	"github.com/acpd-go/acpd/internal/attach"
+	"github.com/acpd-go/acpd/pointio"
 )
 
 // grades runs from the best verdict to the worst.
@@ -50,15 +53,38 @@ func (b *batchJob) placeLandmarks(fits []*fitted, record *study.Record) (files [
 		if record.Landmarks = append(record.Landmarks, marks...); !b.several() {
 			continue
 		}
-		// The closest template's file, carried once more, holds all else that they have.
-		out, points, err := silentJob().carryAlong(c, &inputs{moving: first.in.moving}, first.o.Transform)
+		content, err := first.combinedFile(c, marks)
 		if err != nil {
 			return nil, err
 		}
-		for i, mark := range marks {
-			copy(points.At(i), mark.At)
-		}
-		files = append(files, study.File{Name: c.combined, Content: out.Content})
+		files = append(files, study.File{Name: c.combined, Content: content})
 	}
 	return files, nil
+}
+
+// combinedFile returns the fit's own file of landmarks, carried once more, with
+// the marks in place of its points.
+func (f *fitted) combinedFile(c *carriedFile, marks []study.Landmark) (func(*bufio.Writer) error, error) {
+	out, points, err := silentJob().carryAlong(c, &inputs{moving: f.in.moving}, f.o.Transform)
+	if err != nil {
+		return nil, err
+	}
+	missing := len(notFinite(points))
+	for i, mark := range marks {
+		copy(points.At(i), mark.At)
+	}
+	if len(notFinite(points)) == missing {
+		return out.Content, nil
+	}
+	// The file may flag as unplaced what other templates have placed, so it is made anew.
+	cloud, err := pointio.New(points.Dim, points.Coords)
+	if err != nil {
+		return nil, err
+	}
+	relabel(cloud, f.in.fixed.ras)
+	_, err = attach.To(cloud, string(c.format), []attach.Column{{Name: "label", Width: 1, Labels: c.labels}})
+	return func(w *bufio.Writer) error {
+		_, err := cloud.Write(w, c.format, pointio.WriteOptions{Threads: 1})
+		return err
+	}, err
 }

@@ -119,7 +119,7 @@ func (b *batchJob) fit(ctx context.Context, s specimen, j *job, record *study.Re
 	var files []study.File
 	fits := make([]*fitted, len(b.templates))
 	for i, t := range b.templates {
-		if fits[i], err = b.fitTemplate(ctx, s, i, j); err != nil && b.several() {
+		if fits[i], err = b.fitTemplate(ctx, s, i, j); err != nil && b.several() && !strings.Contains(err.Error(), s.fixed.path) {
 			return fmt.Errorf("with the template %s: %w", t.name, err)
 		} else if err != nil {
 			return err

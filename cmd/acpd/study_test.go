@@ -315,3 +315,37 @@ func TestSeveralTemplatesLandmarkTheSkulls(t *testing.T) {
 	}
 	s.near("the mean error in millimetres", mean, 0, 0.146)
 }
+
+func TestTemplatesMayDifferInFrameAndLackALandmark(t *testing.T) {
+	s := newSandbox(t)
+	s.specimens("a", "t", "u", "v")
+	marks := s.points("known/t.csv")
+	marks.Data[0] = math.NaN()
+	s.write("known/t.csv", table(marks))
+	inRAS := s.points("known/u.csv").Mul(synth.Turn(3, 0, 1, math.Pi))
+	s.write("known/u.csv", "r,a,s\n"+table(inRAS))
+	for _, name := range []string{"t", "u", "v"} {
+		s.run(fmt.Sprintf("convert -in @known/%s.csv -out @known/%[1]s.mrk.json", name), exitDone)
+	}
+	s.run(strings.Replace(templateFlags, "}.csv", "}.mrk.json", 1)+"@scans/a.csv", exitDone)
+	for _, name := range []string{"study/landmarks.csv", "study/landmarks.tps", "study/a/landmarks.mrk.json"} {
+		s.near("the error in "+name, synth.RMSE(s.points(name), s.points("known/a.csv")), 0, 0.02)
+	}
+	for _, cell := range s.cells("study/landmarks.csv", "spread") {
+		s.near("a spread", s.number(cell), 0, 0.02)
+	}
+}
+
+func TestAFlatStudyHasTwoCoordinatesAndMarksWhatIsMissing(t *testing.T) {
+	s := newSandbox(t)
+	outline := synth.Outline(synth.Rand(1), 80)
+	s.write("template.csv", table(outline))
+	s.write("a.csv", table(outline))
+	s.write("marks.csv", "NaN,NaN\n"+table(synth.Pick(outline, []int{3, 40})))
+	s.run(batchFlags+"@a.csv -mean -measures", exitDone)
+	s.wantCells("study/landmarks.csv", "z", "  ")
+	if tps := s.read("study/landmarks.tps"); !strings.HasPrefix(tps, "LM=3\n-1 -1\n") || s.cloud("study/landmarks.tps").Dim() != 2 {
+		t.Errorf("the TPS file is\n%s", tps)
+	}
+	s.near("a displacement", s.column("study/a/registered.csv", "displacement_1")[0], 0, 1e-6)
+}

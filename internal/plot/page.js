@@ -167,7 +167,7 @@ function showKey() {
   element("meaning").textContent = look.meaning;
   element("missedKey").hidden = look !== looks.Distance;
   element("key").style.visibility = look.Key ? "visible" : "hidden";
-  element("low").textContent = look.Low || "0";
+  element("low").textContent = look === looks.Distance ? "moving 0" : look.Low;
   element("high").textContent = look.High;
   if (look.Key) element("ramp").style.background = `linear-gradient(to right, ${look.Key})`;
 }

@@ -96,37 +96,22 @@ func oklab(lightness, a, b float64) (c rgb) {
 	return c
 }
 
-// nearlyAll returns the size that all but a fiftieth of the values stay within.
-func nearlyAll(values []float64) float64 {
-	sizes := make([]float64, len(values))
-	for i, v := range values {
-		sizes[i] = math.Abs(v)
-	}
-	slices.Sort(sizes)
-	return sizes[len(sizes)*49/50]
-}
+// mostStretch ends the key of every picture, so that they compare.
+const mostStretch = 2
 
-const faultyStretch = 2
-
-// paintStretch colours points by how the map m stretches the set there. Its key
-// is one of a few, so that pictures compare, and a rigid fit is plain grey.
+// paintStretch colours points by how the map m stretches the set there. A rigid
+// fit is plain grey.
 func paintStretch(points linalg.Matrix, m Map, steps float64) (painting, error) {
 	logs, folded, err := logStretches(points, m)
 	if err != nil {
 		return painting{}, err
 	}
-	limit, most := 4.0, math.Exp(nearlyAll(logs))
-	for _, less := range []float64{2, 1.5, 1.2} {
-		if most <= less {
-			limit = less
-		}
-	}
-	p := painting{make([]rgb, len(logs)), stretchRamp, fmt.Sprint("÷", limit), fmt.Sprint("×", limit), slices.Contains(folded, true), nil}
+	p := painting{make([]rgb, len(logs)), stretchRamp, fmt.Sprint("≤÷", mostStretch), fmt.Sprint("≥×", mostStretch), slices.Contains(folded, true), nil}
 	for i, v := range logs {
-		if p.colours[i] = stretchRamp.at(0.5+v/math.Log(limit)/2, 2*steps); folded[i] {
+		if p.colours[i] = stretchRamp.at(0.5+v/math.Log(mostStretch)/2, 2*steps); folded[i] {
 			p.colours[i] = foldColour
 		}
-		if folded[i] || math.Abs(v) > math.Log(faultyStretch) {
+		if folded[i] || math.Abs(v) > math.Log(mostStretch) {
 			p.vivid = append(p.vivid, i)
 		}
 	}

@@ -158,7 +158,7 @@ func (r Registration) drawColours(c *canvas, s scene, top float64) error {
 
 // drawKey draws the key at the right of a panel's title.
 func (p painting) drawKey(c *canvas, b box) {
-	const swatches, width, labelWidth = 2*svgShades + 1, 6, 29
+	const swatches, width, labelWidth = 2*svgShades + 1, 6, 32
 	left, y := b.right()-labelWidth-swatches*width, b.y-8
 	c.text(left-4, y, faint+flush, p.low)
 	for i := range swatches {

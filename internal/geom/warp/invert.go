@@ -2,6 +2,7 @@ package warp
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -54,6 +55,7 @@ type job struct {
 	seeds    []int // the nearest, as far as they have been needed
 	best     []float64
 	bestCost float64
+	starts   []vector // among patches, those already tried
 }
 
 // An inverter inverts tiles of points. It holds the buffers of one goroutine.
@@ -101,8 +103,11 @@ func (v *inverter) run(ctx context.Context, failed []bool, n int) {
 	for i := range jobs {
 		j := &jobs[i]
 		copy(j.target, j.goal)
-		copy(j.point, j.best)
-		v.searches = append(v.searches, &j.search)
+		// A lone stage that has been undone exactly needs no polish.
+		if exact := len(v.stages) == 1 && j.miss == 0 && slices.Equal(j.point, j.best); !exact {
+			copy(j.point, j.best)
+			v.searches = append(v.searches, &j.search)
+		}
 	}
 	v.solve(v.stages, v.searches)
 	for i := range jobs {
@@ -149,7 +154,10 @@ func (v *inverter) undo(ctx context.Context, stage int, jobs []job) {
 		}
 		for _, j := range v.open {
 			if patched {
-				v.startAtPatch(j, stage, attempt)
+				if v.startAtPatch(j, stage, attempt); !v.admitStart(j, stage, attempt) {
+					j.miss = math.Inf(1)
+					continue
+				}
 			} else if !meshed && !v.startAtSeed(j, stage, attempt) {
 				v.guess(j, stage, attempt)
 			}
@@ -157,6 +165,7 @@ func (v *inverter) undo(ctx context.Context, stage int, jobs []job) {
 		}
 		v.solve(v.stages[stage:stage+1], v.searches)
 		v.open = slices.DeleteFunc(v.open, func(j *job) bool {
+			j.hasty = false
 			cost, done := j.miss, v.arrived(j)
 			if done && patched {
 				cost, done = v.judgePreimage(j, stage, attempt)
@@ -168,6 +177,35 @@ func (v *inverter) undo(ctx context.Context, stage int, jobs []job) {
 			return done || j.bestCost < 0 && attempt >= patchAttempts-1
 		})
 	}
+}
+
+// admitStart reports whether to search from a job's point. With a preimage in hand,
+// only one among the data is better. So the start must be near the data, and on
+// another part of it than the earlier ones, which would end as they did.
+func (v *inverter) admitStart(j *job, stage, attempt int) bool {
+	const apart, nearly = 0.25, 0.25 // shares of the radius and of the threshold
+	l, y := &v.stages[stage].levels[0], vectorAt(j.point, v.dim, 1)
+	// On the data a patch's guess is so good that no step fails. Patience is for
+	// the gaps, and one search of those is enough.
+	if j.hasty = 0 < attempt && attempt < patchAttempts; attempt == 0 {
+		j.starts = j.starts[:0]
+	} else if j.bestCost < 0 {
+		for _, earlier := range j.starts {
+			if gap := y.minus(earlier); gap.dot(gap) < apart*apart*l.radius*l.radius {
+				return false
+			}
+		}
+		weight := 0.0
+		v.near = l.within(v.near, y)
+		for _, n := range v.near {
+			weight += n.weight()
+		}
+		if weight < nearly*l.threshold {
+			return false
+		}
+	}
+	j.starts = append(j.starts, y)
+	return true
 }
 
 // startAtSeed starts a job from its next nearest seed, if there is one to try.

@@ -16,6 +16,8 @@ const (
 	minShare = 1.0 / 512
 	// A Jacobian is singular if a pivot is this much smaller than its entries.
 	singular = 1e-13
+	// No patch reaches this far, so a tile's padding costs nothing there.
+	nowhere = 1e6
 )
 
 // A search is the damped Newton iteration for one point.
@@ -23,6 +25,7 @@ type search struct {
 	target, point, step []float64
 	share               float64 // of step that is being tried
 	miss                float64 // the distance from the image of point to target
+	hasty               bool    // it gives up at the first step that fails
 }
 
 // A solver runs up to a tile of searches side by side.
@@ -46,9 +49,9 @@ func (s *solver) solve(stages []Stage, searches []*search) {
 		p.share, p.miss = 0, math.Inf(1)
 		clear(p.step)
 	}
-	size := 1.0
+	size, patched := 1.0, false
 	if len(stages) > 0 {
-		size = stages[0].size()
+		size, patched = stages[0].size(), stages[0].levels != nil
 	}
 	s.pending = append(s.pending[:0], searches...)
 	for round := 0; round < maxEvaluations && len(s.pending) > 0; round++ {
@@ -56,7 +59,9 @@ func (s *solver) solve(stages []Stage, searches []*search) {
 		for i := range n {
 			p := s.pending[min(i, len(s.pending)-1)]
 			for k, v := range p.point {
-				s.points[k*n+i] = v + p.share*p.step[k]
+				if s.points[k*n+i] = v + p.share*p.step[k]; i >= len(s.pending) && patched {
+					s.points[k*n+i] = nowhere
+				}
 			}
 		}
 		s.differentiate(stages, n)
@@ -78,7 +83,7 @@ func (s *solver) advance(p *search, i, n int, size float64) bool {
 	miss := length(s.residual)
 	if !(miss < p.miss) {
 		p.share /= 2
-		return p.share >= minShare
+		return p.share >= minShare && !p.hasty
 	}
 	for k, v := range p.step {
 		p.point[k] += p.share * v

@@ -40,7 +40,12 @@ type Field struct {
 }
 
 // Field plans the warp's field on a grid, which the format may move by its rounding.
-func (w Warp) Field(g Grid, format FieldFormat) (f *Field, err error) {
+func (w Warp) Field(g Grid, format FieldFormat) (*Field, error) {
+	return w.field(g, format, math.Inf(1))
+}
+
+// field is Field, but may leave the error half measured once its share is known to be over a limit.
+func (w Warp) field(g Grid, format FieldFormat, limit float64) (f *Field, err error) {
 	if format == NIfTI {
 		if g, err = g.forNIfTI(); err != nil {
 			return nil, err
@@ -60,7 +65,7 @@ func (w Warp) Field(g Grid, format FieldFormat) (f *Field, err error) {
 	if size := diagonal(images); size > 1e-200 && finite(size) {
 		f.quantum = math.Ldexp(1, math.Ilogb(size)-30)
 	}
-	f.Error, err = f.measure()
+	f.Error, err = f.measure(limit)
 	return f, err
 }
 
@@ -85,16 +90,19 @@ func (w Warp) FieldAround(spacing float64, format FieldFormat) (f *Field, err er
 	if !(pad > 0) || !finite(pad) {
 		return nil, ErrNoData
 	}
-	for _, nodes := range []float64{1 << 14, 1 << 17, 1 << 20} {
-		step := spacing
+	const mostNodes = 1 << 20
+	for _, nodes := range []float64{1 << 14, 1 << 17, mostNodes} {
+		step, limit := spacing, math.Inf(1)
 		if spacing == 0 {
-			step = spacingFor(sides, nodes)
+			if step = spacingFor(sides, nodes); nodes < mostNodes {
+				limit = goodEnough
+			}
 		}
 		g, err := covering(low, sides, step)
 		if err != nil {
 			return nil, err
 		}
-		if f, err = w.Field(g, format); err != nil {
+		if f, err = w.field(g, format, limit); err != nil {
 			return nil, err
 		}
 		if spacing > 0 || f.Error.Share <= goodEnough {
@@ -135,9 +143,19 @@ func (f *Field) displacement(from, to float64) float64 {
 	return math.RoundToEven((to-from)/f.quantum) * f.quantum
 }
 
+// batch is how many nodes are worked out at a time.
+const batch = 1 << 16
+
 // stream passes on the displacements of all the nodes, some at a time.
 func (f *Field) stream(ctx context.Context, take func(values []float64) error) error {
-	const batch = 1 << 16
+	sketch, err := newSketch(ctx, f)
+	if err != nil {
+		return err
+	}
+	move := func(_, points linalg.Matrix) (linalg.Matrix, int, error) { return f.warp.move(points) }
+	if sketch != nil {
+		move = sketch.invert
+	}
 	f.Stuck = 0
 	for lo, nodes := 0, f.Nodes(); lo < nodes; lo += batch {
 		if err := ctx.Err(); err != nil {
@@ -146,8 +164,9 @@ func (f *Field) stream(ctx context.Context, take func(values []float64) error) e
 		if f.Progress != nil {
 			f.Progress(float64(lo) / float64(nodes))
 		}
-		points := f.place(lattice(f.Size, lo, min(nodes, lo+batch)))
-		images, stuck, err := f.warp.move(points)
+		indices := lattice(f.Size, lo, min(nodes, lo+batch))
+		points := f.place(indices)
+		images, stuck, err := move(indices, points)
 		if err != nil {
 			return err
 		}

@@ -44,14 +44,21 @@ type finding struct {
 }
 
 // measure looks for the worst cells. It starts from a sample and from the data,
-// goes on to the neighbours of the worst, and looks closer at the last.
-func (f *Field) measure() (e GridError, err error) {
+// goes on to the neighbours of the worst, and looks closer at the last. If the
+// share on the data is already over the limit, it gives only that.
+func (f *Field) measure(limit float64) (e GridError, err error) {
 	const climbs = 6
 	from, to, err := f.warp.data()
 	if err != nil && !errors.Is(err, ErrNoData) {
 		return e, err
 	}
 	coarse, fine := unitLattice(f.Dim(), 3), unitLattice(f.Dim(), 7)
+	if e.OnData, err = f.errorOnData(coarse); err != nil {
+		return e, err
+	}
+	if to.Rows > 0 && e.OnData > limit*diagonal(to) {
+		return GridError{Share: e.OnData / diagonal(to)}, nil
+	}
 	var findings []finding
 	sites, seen := append(f.randomSites(coarse), f.sitesAt(normalize.Thin(from, samples, 0), coarse)...), map[cell]bool{}
 	for climb := 0; climb <= climbs; climb++ {
@@ -76,9 +83,6 @@ func (f *Field) measure() (e GridError, err error) {
 		if e.Anywhere = max(e.Anywhere, found.error); found.fitted {
 			e.Fitted, e.Meets = max(e.Fitted, found.error), true
 		}
-	}
-	if e.OnData, err = f.errorOnData(coarse); err != nil {
-		return e, err
 	}
 	e.Anywhere, e.Fitted = max(e.Anywhere, e.OnData), max(e.Fitted, e.OnData)
 	if to.Rows > 0 && e.Fitted > 0 {
@@ -165,13 +169,7 @@ func (f *Field) probe(sites []site) (findings []finding, err error) {
 		return nil, nil
 	}
 	d := f.Dim()
-	indices := linalg.Matrix{Cols: d}
-	for _, s := range sites {
-		for i, share := range s.places.Data {
-			indices.Data = append(indices.Data, min(float64(s.cell[i%d])+share, float64(f.Size[i%d]-1)))
-		}
-		indices.Rows += s.places.Rows
-	}
+	indices, rows := f.distinctPlaces(sites)
 	points := f.place(indices)
 	images, _, err := f.warp.move(points)
 	if err != nil {
@@ -182,30 +180,53 @@ func (f *Field) probe(sites []site) (findings []finding, err error) {
 		return nil, err
 	}
 
-	first, guess := 0, make([]float64, d)
+	guess := make([]float64, d)
 	for _, s := range sites {
 		in, out, corners := finding{s.cell, -1, true}, finding{s.cell, -1, false}, s.corners()
 		for i := range s.places.Rows {
-			copy(guess, points.Row(first+i))
+			copy(guess, points.Row(rows[i]))
 			for _, j := range corners {
 				weight := 1.0
 				for k, v := range s.places.Row(i) {
 					weight *= 1 - math.Abs(v-s.places.At(j, k))
 				}
 				for k := range guess {
-					guess[k] += weight * f.displacement(points.At(first+j, k), images.At(first+j, k))
+					guess[k] += weight * f.displacement(points.At(rows[j], k), images.At(rows[j], k))
 				}
 			}
 			found := &in
-			if outside[first+i] {
+			if outside[rows[i]] {
 				found = &out
 			}
-			found.error = max(found.error, distance(guess, images.Row(first+i)))
+			found.error = max(found.error, distance(guess, images.Row(rows[i])))
 		}
 		findings = append(findings, slices.DeleteFunc([]finding{in, out}, func(f finding) bool { return f.error < 0 })...)
-		first += s.places.Rows
+		rows = rows[s.places.Rows:]
 	}
 	return findings, nil
+}
+
+// distinctPlaces returns the indices of the sites' places, and for each place in
+// turn its row among them. Neighbouring cells share most, and those by a fold are
+// the dearest to invert.
+func (g Grid) distinctPlaces(sites []site) (indices linalg.Matrix, rows []int) {
+	indices.Cols = g.Dim()
+	rowOf := map[[3]float64]int{}
+	for _, s := range sites {
+		for i := range s.places.Rows {
+			var index [3]float64
+			for k, share := range s.places.Row(i) {
+				index[k] = min(float64(s.cell[k])+share, float64(g.Size[k]-1))
+			}
+			row, seen := rowOf[index]
+			if !seen {
+				row, rowOf[index] = indices.Rows, indices.Rows
+				indices.Rows, indices.Data = row+1, append(indices.Data, index[:indices.Cols]...)
+			}
+			rows = append(rows, row)
+		}
+	}
+	return indices, rows
 }
 
 // corners returns the first row at which each corner stands.

@@ -165,3 +165,8 @@ func TestWriteReportsFailures(t *testing.T) {
 		}
 	}
 }
+
+func TestMinusInfIsAFormulaOnlyAmongWords(t *testing.T) {
+	cloud := read(t, pointio.CSV, "x,y,label,gain\n1.5,2,-inf,-inf\n3,4,-sup,7\n")
+	wantFile(t, cloud, pointio.CSV, "x,y,label,gain\n1.5,2,'-inf,-inf\n3,4,'-sup,7\n", "before 2 cells")
+}

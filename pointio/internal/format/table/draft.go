@@ -139,6 +139,18 @@ func (d *draft) appendText(out, cell []byte, isName bool) []byte {
 	return d.sep.appendCell(out, cell, isName)
 }
 
+// defused returns a cell, with an apostrophe before a label such as -inf. Among
+// numbers that stays a number.
+func (d *draft) defused(col *model.Column, row int) []byte {
+	cell := col.Text(row)
+	for i := 0; isSignedWord(cell) && d.Target != fcsv && i < min(len(col.Ends), sampleRows); i++ {
+		if number.KindOf(col.Text(i)) == number.WordCell {
+			return append([]byte{'\''}, cell...)
+		}
+	}
+	return cell
+}
+
 func (d *draft) appendNote(out []byte, n note) []byte {
 	text := restate(n.text, d.Frame)
 	switch {
@@ -215,7 +227,7 @@ func (d *draft) appendRow(out []byte, row int) []byte {
 				out = append(out, "inity"...)
 			}
 		case col.Kind == model.Chars:
-			out = d.appendText(out, col.Text(row), false)
+			out = d.appendText(out, d.defused(col, row), false)
 		default:
 			out = col.Stored.Format(out, col.Bytes(row))
 		}

@@ -173,6 +173,12 @@ func isFormula(cell []byte) bool {
 	return len(cell) > 1 && strings.IndexByte("=+-@", cell[0]) >= 0 && number.KindOf(cell) != number.NumberCell
 }
 
+// isSignedWord reports whether a cell is like -inf: a number to us, and a formula
+// to a spreadsheet.
+func isSignedWord(cell []byte) bool {
+	return len(cell) > 1 && (cell[0] == '-' || cell[0] == '+') && cell[1] >= 'A'
+}
+
 // appendCell appends text so that it is read back as one cell.
 func (sep separator) appendCell(out, cell []byte, isName bool) []byte {
 	if bytes.IndexByte(cell, 0) >= 0 { // it would make the file look binary

@@ -114,7 +114,7 @@ func (d *draft) plan() {
 	}
 	for _, col := range d.columns {
 		for row := 0; col.Kind == model.Chars && d.Target != fcsv && row < d.Points.Rows; row++ {
-			if isFormula(col.Text(row)) {
+			if cell := col.Text(row); isFormula(cell) || len(d.defused(col, row)) > len(cell) {
 				formulas++
 			}
 		}

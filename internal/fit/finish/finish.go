@@ -51,8 +51,13 @@ type job struct {
 // An error is the context's, or else says what is wrong with the input.
 func Run(ctx context.Context, fixed, moving Set, chain warp.Chain, c Config) (warp.Chain, error) {
 	j := job{Config: c, dim: chain.Dim(), fixedLandmarks: fixed.Landmarks, movingLandmarks: moving.Landmarks}
-	if err := j.check(moving); err != nil {
+	if err := c.Check(moving.Vertices.Rows, j.dim); err != nil {
 		return chain, err
+	}
+	for _, row := range c.Pinned {
+		if isStray(vec.Of(moving.Vertices.Row(row))) {
+			return chain, fmt.Errorf("row %d is pinned, and lies over %d radii from the rest of the moving set", row, farthest)
+		}
 	}
 	refine, exact := c.Refine && j.dim == 3 && len(moving.Triangles) > 0, c.Snap || len(c.Pinned) > 0
 	if !refine && !exact {
@@ -85,19 +90,17 @@ func Run(ctx context.Context, fixed, moving Set, chain warp.Chain, c Config) (wa
 	return j.place(ctx, chain, refined.Stages, all)
 }
 
-func (j *job) check(moving Set) error {
+// Check says whether c suits a moving set of this size, which can be known before a fit.
+func (c Config) Check(rows, dim int) error {
 	switch {
-	case j.Snap && j.dim != 3:
-		return fmt.Errorf("snap works in 3 dimensions, and the sets have %d", j.dim)
-	case len(j.Pinned) > 0 && j.dim != 2 && j.dim != 3:
-		return fmt.Errorf("pinning works in 2 and 3 dimensions, and the sets have %d", j.dim)
+	case c.Snap && dim != 3:
+		return fmt.Errorf("snap works in 3 dimensions, and the sets have %d", dim)
+	case len(c.Pinned) > 0 && dim != 2 && dim != 3:
+		return fmt.Errorf("pinning works in 2 and 3 dimensions, and the sets have %d", dim)
 	}
-	for _, row := range j.Pinned {
-		if row < 0 || row >= moving.Vertices.Rows {
-			return fmt.Errorf("row %d is pinned, and the moving set has rows 0 to %d", row, moving.Vertices.Rows-1)
-		}
-		if isStray(vec.Of(moving.Vertices.Row(row))) {
-			return fmt.Errorf("row %d is pinned, and lies over %d radii from the rest of the moving set", row, farthest)
+	for _, row := range c.Pinned {
+		if row < 0 || row >= rows {
+			return fmt.Errorf("row %d is pinned, and the moving set has rows 0 to %d", row, rows-1)
 		}
 	}
 	return nil

@@ -39,8 +39,8 @@ const (
 	leastCotangent, mostCotangent = 0.05, 10
 	// The fit's strain is kept, as its mean over strainRounds of smoothing. A ring
 	// that is strained by over roughStrain hardly counts, being a web or a spike.
-	roughStrain  = 0.15
-	strainRounds = 20
+	roughStrain  = 0.12
+	strainRounds = 8
 	// An edge may bend to sharpCos, just short of a right angle, and is opened by at
 	// most mostOpening radians at a time, within which its gradient holds.
 	sharpCos    = 0.15
@@ -58,7 +58,7 @@ const (
 	majority       = 0.5  // how far normals must agree overall for their signs to count
 	// An opening's edge counts as a strip rimWidth wide. A rim's outward direction, times
 	// outwardLength, joins its place; and loops pair within loopRatio of each other's length.
-	rimWidth      = 0.1
+	rimWidth      = 0.06
 	outwardLength = 0.1
 	loopRatio     = 2
 	// A cloud's point takes its normal from discPoints, and covers discArea times its

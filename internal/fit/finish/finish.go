@@ -69,6 +69,9 @@ func Run(ctx context.Context, fixed, moving Set, chain warp.Chain, c Config) (wa
 	if refine || c.Snap {
 		j.fixed = shapeOf(newMesh(fixed, nil))
 	}
+	if !c.Snap { // which alone needs all of it, so its memory can go before the moving set's comes
+		j.fixed = j.fixed.reduced(mostVertices)
+	}
 	whole, loose := newMesh(moving, c.Pinned)
 
 	refined, reduced, changed := chain, false, false

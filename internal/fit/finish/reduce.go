@@ -9,18 +9,19 @@ import (
 // reduced returns m if it has at most about so many vertices, and otherwise some
 // of them, evenly spaced along the surface, with triangles between.
 func (m mesh) reduced(most int) mesh {
+	small := func(m mesh) bool { return len(m.points) <= most && len(m.triangles) <= 3*most }
+	if small(m) {
+		return m
+	}
 	if len(m.triangles) == 0 {
 		return m.subset(func(i int) bool {
 			_, place := math.Modf(float64(i) * math.Phi) // a stride could pick one column of a grid
 			return place*float64(len(m.points)) < float64(most)
 		})
 	}
-	small := func(m mesh) bool { return len(m.points) <= most && len(m.triangles) <= 3*most }
-	if small(m) {
-		return m
-	}
 	// A mesh of long threads, or of many copies of a face, needs more than one round.
-	g, topology := m.graph(), surface.NewTopology(m.points, m.triangles)
+	topology := surface.NewTopology(m.points, m.triangles) // first, for its lists are as large as the graph
+	g := m.graph()
 	for spacing := math.Sqrt(sum(areas(m.points, m.triangles))/float64(most)) + 1e-6; ; spacing *= 2 {
 		if out, _ := m.merged(m.cells(g, topology, spacing)); small(out) {
 			return out

@@ -3,19 +3,12 @@ package acpd_test
 import (
 	"context"
 	"fmt"
-	"math"
 	"testing"
 
 	"github.com/acpd-go/acpd"
 	"github.com/acpd-go/acpd/cpd"
-	"github.com/acpd-go/acpd/internal/fit/em"
-	"github.com/acpd-go/acpd/internal/fit/global"
-	"github.com/acpd-go/acpd/internal/fit/local"
 	"github.com/acpd-go/acpd/internal/fit/paper"
 	"github.com/acpd-go/acpd/internal/fit/refit"
-	"github.com/acpd-go/acpd/internal/fit/sets"
-	"github.com/acpd-go/acpd/internal/fit/start"
-	"github.com/acpd-go/acpd/internal/fit/verdict"
 	"github.com/acpd-go/acpd/internal/lab/baseline"
 	"github.com/acpd-go/acpd/internal/lab/synth"
 	"github.com/acpd-go/acpd/linalg"
@@ -118,7 +111,7 @@ func BenchmarkAutoMStep(b *testing.B) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		fitter := refit.New(refit.Free, 0)
+		fitter := refit.New(new(refit.Spaces), refit.Free, 0)
 		prior := refit.Prior{Probes: &refit.Probes{Points: rows(d, y.Data[:600*d]...)}, Scale: 1, Weights: [3]float64{1e-3, 1e-4, 0}}
 		pull := refit.Pull{Points: y, Stiffness: rows(1, filled(n, 1/float64(n))...), Force: scaled(z, 0.01/float64(n))}
 		measure(b, float64(n), "point", func(ctx context.Context) error {
@@ -143,50 +136,29 @@ func BenchmarkKernelCPDMStep(b *testing.B) {
 	}
 }
 
-// BenchmarkStage times each stage of the default method alone, on a body in two poses.
-func BenchmarkStage(b *testing.B) {
-	const n = 5000
-	ctx, job := context.Background(), synth.Figure(synth.Rand(1), n, 0.6)
-	prepare := func(ctx context.Context) (p sets.Pair, err error) {
-		if p, err = sets.Prepare(ctx, sets.Input{Points: job.Fixed}, sets.Input{Points: job.Moving}, false, 0); err == nil {
-			_, _, err = p.Surfaces(ctx, 0)
+// BenchmarkSteps says what the M-steps of a whole run cost beside its E-steps. Steps
+// that run side by side all count.
+func BenchmarkSteps(b *testing.B) {
+	for _, method := range methods {
+		for _, n := range []int{500, 2000, 5000} {
+			b.Run(fmt.Sprintf("method=%v/n=%d", method, n), func(b *testing.B) {
+				job := synth.Figure(synth.Rand(1), n, 0.6)
+				if method == acpd.MethodPaper { // which needs the same points, and a gentler bend
+					job = synth.Warped(job.Moving, job.Moving, synth.Bend(synth.Rand(2), 3, 0.05))
+				}
+				spent := map[string]float64{}
+				b.ReportAllocs()
+				b.ResetTimer()
+				for range b.N {
+					for _, s := range register(b, job.Fixed, job.Moving, acpd.WithMethod(method)).Stages {
+						spent[s.Name] += 1000 * s.Seconds / float64(b.N)
+					}
+				}
+				b.ReportMetric(spent["E-steps"], "E-ms/op")
+				b.ReportMetric(spent["M-steps"], "M-ms/op")
+				b.ReportMetric(spent["M-steps"]/spent["E-steps"], "M/E")
+			})
 		}
-		return p, err
-	}
-	journal := func() *em.Journal { return em.NewJournal(func(em.State) bool { return true }) }
-	loop := em.Config{MaxDegree: 10, Iterations: math.MaxInt, Outliers: global.Choose, Tolerance: 1e-7}
-	var (
-		pair   sets.Pair
-		poses  []start.Start
-		smooth em.Fit
-	)
-	for _, stage := range []struct {
-		name string
-		run  func(context.Context) error
-	}{
-		{"prepare", func(ctx context.Context) (err error) { pair, err = prepare(ctx); return err }},
-		{"search", func(ctx context.Context) (err error) {
-			poses, err = start.Search(ctx, pair, []start.Start{start.Centered(pair)}, start.Config{Config: loop, Stiffness: 1})
-			return err
-		}},
-		{"stiff", func(ctx context.Context) error {
-			_, err := start.Stiff(ctx, pair, poses[0], start.Config{Config: loop, Stiffness: 1}, journal())
-			return err
-		}},
-		{"global", func(ctx context.Context) (err error) {
-			smooth, err = global.Fit(ctx, pair, start.Centered(pair), global.Config{Config: loop, Stiffness: 1}, journal())
-			return err
-		}},
-		{"local", func(ctx context.Context) error {
-			_, err := local.Fit(ctx, pair, start.Centered(pair), smooth, local.Config{Config: loop, Stiffness: 1, AnyTurn: true}, journal())
-			return err
-		}},
-		{"verdict", func(context.Context) error { verdict.Measure(pair, smooth); return nil }},
-	} {
-		if err := stage.run(ctx); err != nil { // later stages need its result, whichever are timed
-			b.Fatal(err)
-		}
-		b.Run(stage.name, func(b *testing.B) { measure(b, n, "point", stage.run) })
 	}
 }
 

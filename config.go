@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/acpd-go/acpd/internal/num/kernel"
 )
 
 type landmarks struct{ fixed, moving Points }
@@ -28,6 +30,7 @@ type config struct {
 	// For the fixed set, then the moving one.
 	triangles [2][][3]int
 	weights   [2][]float64
+	normals   [2]Points
 	features  *[2]Points
 }
 
@@ -111,7 +114,7 @@ func (c config) checkInput(fixed, moving Points) error {
 		}
 	}
 	for side, p := range []Points{fixed, moving} {
-		if problem := c.guidanceProblem(side, p.Len()); problem != "" {
+		if problem := c.guidanceProblem(side, p); problem != "" {
 			return fmt.Errorf("%w: %s %s", ErrInput, []string{"fixed", "moving"}[side], problem)
 		}
 	}
@@ -119,7 +122,16 @@ func (c config) checkInput(fixed, moving Points) error {
 }
 
 // guidanceProblem looks at what goes with the rows of one set.
-func (c config) guidanceProblem(side, rows int) string {
+func (c config) guidanceProblem(side int, set Points) string {
+	rows := set.Len()
+	if n := c.normals[side]; len(n.Coords) > 0 {
+		if n.Dim != set.Dim || len(n.Coords) != len(set.Coords) {
+			return fmt.Sprintf("normals: %d values in dimension %d, for %d points in dimension %d", len(n.Coords), n.Dim, rows, set.Dim)
+		}
+		if i := kernel.Beyond(n.Coords, 1e150); i >= 0 {
+			return fmt.Sprintf("normals: row %d holds %g, which is huge or not finite", i/n.Dim, n.Coords[i])
+		}
+	}
 	for i, t := range c.triangles[side] {
 		if min(t[0], t[1], t[2]) < 0 || max(t[0], t[1], t[2]) >= rows {
 			return fmt.Sprintf("triangles: triangle %d is %v, and the set has rows 0 to %d", i, t, rows-1)

@@ -146,6 +146,14 @@ func WithTriangles(fixed, moving [][3]int) Option {
 	return func(c *config) { c.triangles = [2][][3]int{fixed, moving} }
 }
 
+// WithNormals gives a normal for each point, of any length: outward, or facing the
+// sensor. Either list may be empty, and a row of zeros is unknown. They tell
+// MethodAuto the two sides of a thin wall apart. It takes a mesh's from its faces,
+// and ignores them outside three dimensions, as MethodPaper always does.
+func WithNormals(fixed, moving Points) Option {
+	return func(c *config) { c.normals = [2]Points{fixed, moving} }
+}
+
 // WithWeights says how much each point counts beside the others of its set.
 // Either list may be nil. A point of weight 0 is carried along and has no say.
 // Weights need MethodAuto.

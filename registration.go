@@ -7,7 +7,8 @@ import (
 
 	"github.com/acpd-go/acpd/internal/fit/auto"
 	"github.com/acpd-go/acpd/internal/fit/em"
-	"github.com/acpd-go/acpd/internal/fit/global"
+	"github.com/acpd-go/acpd/internal/fit/match"
+	"github.com/acpd-go/acpd/internal/fit/model"
 	"github.com/acpd-go/acpd/internal/fit/paper"
 	"github.com/acpd-go/acpd/internal/fit/refit"
 	"github.com/acpd-go/acpd/internal/fit/sets"
@@ -35,7 +36,7 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 	if c.method == MethodAuto {
 		run = c.runAuto
 	}
-	var clock auto.Clock
+	var clock em.Clock
 	frames := Transform{chain: warp.Chain{Kind: c.model.String(), FromRAS: c.movingRAS, ToRAS: c.fixedRAS}, threads: c.threads}
 	best, err := run(ctx, fixed.matrix(), c.inFixedFrame(moving), &frames, &clock)
 	if err != nil {
@@ -43,7 +44,7 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 	}
 
 	r := &Result{Best: frames.iteration(best.State), Stop: stopReasons[best.Stop], fixed: fixed, moving: moving, weights: c.weights}
-	r.untried, r.suspects, r.mayMirror = c.untried(fixed.Dim), best.Suspects, c.mirror
+	r.untried, r.mayMirror = c.untried(fixed.Dim), c.mirror
 	if c.method == MethodAuto {
 		r.findings = &best.Findings
 	}
@@ -58,7 +59,7 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 	}
 	r.Points = pointsOf(moved)
 	stop()
-	for _, t := range clock.Times {
+	for _, t := range clock.Times() {
 		r.Stages = append(r.Stages, StageTime(t))
 	}
 	return r, nil
@@ -93,7 +94,7 @@ func (c config) paperFrames(x, y linalg.Matrix) (to, from warp.Frame) {
 	return to, to
 }
 
-func (c config) runPaper(ctx context.Context, x, y linalg.Matrix, frames *Transform, clock *auto.Clock) (r auto.Result, err error) {
+func (c config) runPaper(ctx context.Context, x, y linalg.Matrix, frames *Transform, clock *em.Clock) (r auto.Result, err error) {
 	defer clock.Start("paper")()
 	frames.chain.To, frames.chain.From = c.paperFrames(x, y)
 	settings := c.settings(em.Config{Iterations: 55, Outliers: 0.1, Tolerance: 1e-5}, *frames)
@@ -102,27 +103,34 @@ func (c config) runPaper(ctx context.Context, x, y linalg.Matrix, frames *Transf
 		fit = pose.MStep(c.model == ModelSimilarity)
 	}
 	x, y = normalize.Into(frames.chain.To, x), normalize.Into(frames.chain.From, y)
-	r.State, r.Stop, err = paper.Run(ctx, x, y, fit, paper.Continuation(settings.MaxDegree, settings.Iterations), settings)
+	r.State, r.Stop, err = paper.Run(ctx, x, y, fit, paper.Continuation(settings.MaxDegree, settings.Iterations), settings, clock)
 	return r, err
 }
 
-func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transform, clock *auto.Clock) (r auto.Result, err error) {
+func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transform, clock *em.Clock) (r auto.Result, err error) {
 	fixed := sets.Input{Points: x, Triangles: c.triangles[0], Weights: c.weights[0]}
 	moving := sets.Input{Points: y, Triangles: c.triangles[1], Weights: c.weights[1]}
 	if c.features != nil {
 		fixed.Features, moving.Features = c.features[0].matrix(), c.features[1].matrix()
+	}
+	if c.normals[0].Len() > 0 {
+		fixed.Normals = c.normals[0].matrix()
+	}
+	if c.normals[1].Len() > 0 {
+		moving.Normals = c.inFixedFrame(c.normals[1])
 	}
 	if c.landmarks != nil {
 		fixed.Landmarks, moving.Landmarks = c.landmarks.fixed.matrix(), c.inFixedFrame(c.landmarks.moving)
 	}
 	stop := clock.Start("prepare")
 	p, err := sets.Prepare(ctx, fixed, moving, c.model == ModelRigid, c.threads)
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		return r, err
 	}
 	frames.chain.To, frames.chain.From = p.Fixed.Frame, p.Moving.Frame
-	settings := auto.Config{InPlace: c.normalization != NormalizeEach, Search: c.searches()}
-	settings.Config.Config = c.settings(em.Config{Iterations: math.MaxInt, Outliers: global.Choose, Tolerance: 1e-7}, *frames)
+	settings := model.Config{InPlace: c.normalization != NormalizeEach, Search: c.searches()}
+	settings.Config = c.settings(em.Config{Iterations: math.MaxInt, Outliers: match.Choose, Tolerance: 1e-7}, *frames)
 	settings.AlwaysPatches = c.local == LocalOn
 	settings.Patches = settings.AlwaysPatches || c.local == LocalAuto && c.model == ModelNonrigid && !c.degreeNamed
 	settings.Mirror, settings.Stiffness = c.mirror, c.stiffness
@@ -132,7 +140,7 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 	case ModelRigid:
 		settings.Freedom = refit.Rigid
 	}
-	return auto.Run(ctx, p, settings, clock)
+	return auto.Default.Run(ctx, model.NewProblem(p, settings), clock)
 }
 
 func (c config) searches() bool { return !c.startNamed || c.anyRotation || c.mirror }
@@ -164,7 +172,9 @@ func (c config) settings(s em.Config, frames Transform) em.Config {
 	if c.tolerance != nil {
 		s.Tolerance = *c.tolerance
 	}
-	s.Observe = func(state em.State) bool { return c.observe == nil || c.observe(frames.iteration(state)) }
+	if c.observe != nil {
+		s.Observe = func(state em.State) bool { return c.observe(frames.iteration(state)) }
+	}
 	return s
 }
 

@@ -24,6 +24,10 @@ type Report struct {
 	Verdict Verdict `json:"verdict"`
 	// Reasons says in plain words why the verdict is not good, and what to try.
 	Reasons []string `json:"reasons"`
+	// Doubts has a short code for each reason, for programs: "gaps", "left-behind",
+	// "strain", "folded", "collapsed", "mirror", "landmarks", "ambiguous" or "handful".
+	// Codes keep their meaning, and later releases may add others.
+	Doubts []string `json:"doubts"`
 	// Agreement, from 0 to 1, is how closely the sets meet where they overlap,
 	// beside what their noise and sampling allow.
 	Agreement float64 `json:"agreement"`
@@ -115,9 +119,13 @@ func (r *Result) report(ctx context.Context, queries, targets int) (*Report, err
 	} else if findings, err = judge.Examine(ctx, chain, r.fixed.matrix(), r.moving.matrix()); err != nil {
 		return nil, err
 	}
-	grade, reasons := findings.Verdict(r.untried)
-	report.Verdict, report.Reasons = [...]Verdict{VerdictGood, VerdictDoubtful, VerdictPoor}[grade], reasons
-	report.Agreement, report.Strain, report.SuspectLandmarks = findings.Agreement, findings.Strain, slices.Clone(r.suspects)
+	findings.Folded = d.Folded
+	grade, doubts := findings.Verdict(r.untried)
+	report.Verdict = [...]Verdict{VerdictGood, VerdictDoubtful, VerdictPoor}[grade]
+	for _, doubt := range doubts {
+		report.Doubts, report.Reasons = append(report.Doubts, doubt.Code), append(report.Reasons, doubt.Reason)
+	}
+	report.Agreement, report.Strain, report.SuspectLandmarks = findings.Agreement, findings.Strain, slices.Clone(findings.Suspects)
 	return report, nil
 }
 

@@ -36,11 +36,11 @@ type Result struct {
 	findings      *verdict.Findings // nil if the method left the fit unjudged
 	untried       verdict.Untried
 	mayMirror     bool
-	suspects      []int
 }
 
 // StageTime is the time that one stage of a run took. Stages may run side by
-// side, and later releases may have others.
+// side, and later releases may have others. The last two, "E-steps" and "M-steps",
+// are no stages, but the time that all of them spent in those steps.
 type StageTime struct {
 	Name    string  `json:"name"`
 	Seconds float64 `json:"seconds"`

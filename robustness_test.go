@@ -200,10 +200,13 @@ func TestNeverDiverges(t *testing.T) {
 		}
 		return p
 	}
-	for trial := range 300 {
+	for trial := range 600 {
 		dim := 1 + r.IntN(4)
 		fixed, moving := draw(dim), draw(dim)
 		options := []acpd.Option{acpd.WithModel(acpd.Model(r.IntN(8) % 5 % 4)), acpd.WithNormalization(acpd.Normalization(r.IntN(4) / 3))}
+		if trial%2 == 1 { // with no start named, the pose is searched for
+			options = options[:1]
+		}
 		if trial%7 == 0 {
 			options = append(options, acpd.WithOutliers(0.999*float64(r.IntN(2))))
 		}

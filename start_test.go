@@ -25,7 +25,7 @@ func judged(t *testing.T, job synth.Pair, good bool, words string, options ...ac
 	if err != nil {
 		t.Fatal(err)
 	}
-	if good != (report.Verdict == acpd.VerdictGood) || good != (len(report.Reasons) == 0) || !strings.Contains(strings.Join(report.Reasons, " "), words) {
+	if good != (report.Verdict == acpd.VerdictGood) || good != (len(report.Reasons) == 0) || len(report.Doubts) != len(report.Reasons) || !strings.Contains(strings.Join(report.Reasons, " "), words) {
 		t.Errorf("the verdict is %s, for %q, at agreement %.2f and strain %.2f in %dD", report.Verdict, report.Reasons, report.Agreement, report.Strain, job.Fixed.Cols)
 	}
 	return res, report
@@ -43,15 +43,19 @@ func TestThePoseIsFoundUnasked(t *testing.T) {
 	skipIfShort(t)
 	r := synth.Rand(1)
 	onMap := synth.Warped(synth.Cut(synth.Surface(r, 6000), []float64{0, 1, 0}, 0.1), synth.Surface(r, 6000), synth.Affine(synth.Turn(3, 0, 1, 0.03), []float64{0, 0.01, 0}))
-	onMap.Fixed, onMap.Moving, onMap.Truth = scaled(onMap.Fixed, 50, 5e5, 5e6, 300), scaled(onMap.Moving, 50, 5e5, 5e6, 300), scaled(onMap.Truth, 50, 5e5, 5e6, 300)
 	missed := moved(synth.Turned(r, 1200, 0.2), tumble)
 	missed.Fixed = synth.Join(missed.Fixed, scaled(missed.Fixed, 0))
+	bentOnMap := synth.InPlace(synth.Rand(1), 3000, 0.1)
+	for _, job := range []*synth.Pair{&onMap, &bentOnMap} {
+		job.Fixed, job.Moving, job.Truth = scaled(job.Fixed, 50, 5e5, 5e6, 300), scaled(job.Moving, 50, 5e5, 5e6, 300), scaled(job.Truth, 50, 5e5, 5e6, 300)
+	}
 	for name, c := range map[string]struct {
 		job     synth.Pair
 		limit   float64
 		options []acpd.Option
 	}{
 		"a tenth, in place on a map": {onMap, 0.05, nil},
+		"a bent tenth, on a map":     {bentOnMap, 0.05, nil},
 		"turned":                     {synth.Turned(r, 1200, 2.8), 0.015, nil},
 		"turned and partial":         {moved(synth.Overlap(r, 2000, 0.7), tumble), 0.03, nil},
 		"half the rows at zero":      {missed, 0.015, nil},
@@ -76,7 +80,7 @@ func stageNames(res *acpd.Result) (names []string) {
 
 func TestANamedStartOrAnEasyPairIsNotSearched(t *testing.T) {
 	job := synth.Turned(synth.Rand(2), 600, 2.8)
-	res, _ := judged(t, job, false, "-normalize", acpd.WithNormalization(acpd.NormalizeEach), acpd.WithLocal(acpd.LocalOff))
+	res, _ := judged(t, job, false, "WithNormalization", acpd.WithNormalization(acpd.NormalizeEach), acpd.WithLocal(acpd.LocalOff))
 	if names := stageNames(res); slices.Contains(names, "search") || !slices.Contains(names, "global") {
 		t.Errorf("from a named start the stages are %v", names)
 	}
@@ -109,7 +113,7 @@ func TestASearchGivesTheSameBitsAndIterationsOnAnyThreads(t *testing.T) {
 func TestAMirrorImageIsFittedOnlyIfAllowed(t *testing.T) {
 	skipIfShort(t)
 	job := synth.Mirrored(synth.Rand(4), 1500)
-	if _, report := judged(t, job, false, "-mirror"); report.Mirrored {
+	if _, report := judged(t, job, false, "WithMirror"); report.Mirrored {
 		t.Error("it mirrored unasked")
 	}
 	marked := []int{1, 2, 3, 4, 5}
@@ -145,7 +149,7 @@ func TestAmbiguousFitsAreDoubtfulAndKeepThePoseAsGiven(t *testing.T) {
 		"handful":   synth.Warped(few, few, nudge),
 	} {
 		t.Run(name, func(t *testing.T) {
-			res, report := judged(t, job, false, "-fixed-landmarks")
+			res, report := judged(t, job, false, "WithLandmarks")
 			if wantNear(t, res.Points, job.Truth, 0.1); report.Verdict != acpd.VerdictDoubtful {
 				t.Errorf("the verdict is %s", report.Verdict)
 			}
@@ -181,9 +185,7 @@ func TestUnrelatedSetsAreNotGood(t *testing.T) {
 		{Fixed: synth.Outline(r, 300).Mul(synth.Cloud(r, 2, 5)), Moving: synth.Cloud(r, 300, 5)},
 	} {
 		judged(t, job, false, "show the same thing")
-		if job.Fixed.Cols < 5 { // a curve fits inside any solid
-			judged(t, job, false, "-model nonrigid", acpd.WithModel(acpd.ModelSimilarity))
-		}
+		judged(t, job, false, "ModelNonrigid", acpd.WithModel(acpd.ModelSimilarity))
 	}
 }
 

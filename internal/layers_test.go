@@ -51,7 +51,7 @@ func mayImport(from, to string) bool {
 
 func TestTheRuleRefusesWhatPointsUp(t *testing.T) {
 	for _, c := range [][2]string{
-		{"linalg", "sam"}, {"internal/geom/warp", "internal/fit/em"}, {".", "pointio"}, {"internal/fit/local", "internal/fit/auto"},
+		{"linalg", "sam"}, {"internal/geom/warp", "internal/fit/em"}, {".", "pointio"}, {"internal/fit/loop", "internal/fit/auto"},
 		{"cmd/acpd", "internal/lab/synth"}, {formats + "ply", formats + "obj"}, {"internal/num/kernel", "linalg"},
 	} {
 		if mayImport(c[0], c[1]) {

@@ -46,6 +46,12 @@ type linearReport struct {
 
 const convention = "fixed = scale * matrix * moving + translation"
 
+// asFlags names the flag for each of the library's options that a reason suggests.
+var asFlags = strings.NewReplacer(
+	"WithMethod(MethodAuto)", "-method auto", "WithModel(ModelNonrigid)", "-model nonrigid", "WithLocal(LocalOn)", "-local on",
+	"WithNormalization", "-normalize", "WithMirror", "-mirror", "WithFeatures", "-features", "WithStiffness", "-stiffness",
+	"WithLandmarks", "-fixed-landmarks and -moving-landmarks")
+
 // judge measures as much as the flags will show: everything for -report, and
 // otherwise samples.
 func (r *registerJob) judge(ctx context.Context, in *inputs, o outcome) (rep *report, err error) {
@@ -70,6 +76,10 @@ func (r *registerJob) judge(ctx context.Context, in *inputs, o outcome) (rep *re
 	if fit := rep.Report; fit != nil {
 		// Empty lists are written as such, and not as null.
 		fit.Reasons, fit.SuspectLandmarks = append([]string{}, fit.Reasons...), append([]int{}, fit.SuspectLandmarks...)
+		fit.Doubts = append([]string{}, fit.Doubts...)
+		for k, reason := range fit.Reasons {
+			fit.Reasons[k] = asFlags.Replace(reason)
+		}
 		for k, i := range fit.SuspectLandmarks {
 			fit.SuspectLandmarks[k] = in.fixed.landmarks.fileRow(i)
 		}

@@ -18,10 +18,22 @@ type Candidate struct {
 	number     int // from 1, once the observer has met it
 }
 
+// A Fit is where a candidate stood after an iteration. It never changes.
+type Fit struct {
+	State
+	Of *Candidate
+}
+
+// Finished reports whether a fit's candidate may make no more iterations.
+func (c Config) Finished(f Fit) bool {
+	return f.Of.Iterations >= c.Iterations || f.Iteration > 0 && f.Residual < c.Tolerance
+}
+
 // A Journal takes the iterations of a run's candidates to the observer, in an
 // order that does not depend on threads. One goroutine uses it at a time.
 type Journal struct {
-	observe func(State) bool // nil in a journal that holds its entries back
+	observe func(State) bool
+	holds   bool // its entries back, until those before them have been reported
 	held    []entry
 	numbers int
 	leader  Fit
@@ -32,7 +44,7 @@ type entry struct {
 	leads bool // a change of leader, and no iteration
 }
 
-// NewJournal returns a journal that reports to observe.
+// NewJournal returns a journal that reports to observe, which may be nil.
 func NewJournal(observe func(State) bool) *Journal { return &Journal{observe: observe} }
 
 // Record counts an iteration of f's candidate, numbers f with it, and reports it.
@@ -61,6 +73,7 @@ func (j *Journal) State(f Fit) State {
 func (j *Journal) enter(e entry) error {
 	switch {
 	case j.observe == nil:
+	case j.holds:
 		j.held = append(j.held, e)
 	case e.leads:
 		j.leader = e.Fit
@@ -89,7 +102,7 @@ func (j *Journal) SideBySide(ctx context.Context, threads int, tasks ...Task) (i
 	}
 	outcomes := make([]outcome, len(tasks))
 	for i := range outcomes {
-		outcomes[i].done = make(chan struct{})
+		outcomes[i].Journal, outcomes[i].done = Journal{observe: j.observe, holds: true}, make(chan struct{})
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	var next atomic.Int64
@@ -106,7 +119,8 @@ func (j *Journal) SideBySide(ctx context.Context, threads int, tasks ...Task) (i
 		if i != turn {
 			journal = &o.Journal
 		}
-		if o.err = ctx.Err(); o.err == nil {
+		o.err = ctx.Err()
+		if o.err == nil {
 			o.enough, o.err = tasks[i](ctx, journal)
 		}
 		close(o.done)

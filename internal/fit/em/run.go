@@ -20,7 +20,7 @@ type Config struct {
 	MaxDegree, Iterations int
 	Outliers, Tolerance   float64
 	Threads               int
-	// Observe sees each iteration's state, and stops the run by returning false.
+	// Observe sees each iteration's state, and stops the run by returning false. It may be nil.
 	Observe func(State) bool
 }
 

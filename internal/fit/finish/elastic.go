@@ -57,7 +57,7 @@ func newElastic(rest mesh, x []vec.V, mirrored bool) *elastic {
 	e.gather(x, 0, n)
 	for i := range n {
 		spread := e.smoothSpread(i)
-		e.rotations[i] = spread.NearestTurn(firstRotation(&spread), 20)
+		e.rotations[i] = spread.NearestRotation(firstRotation(&spread), 20)
 	}
 	e.keepStretch(x)
 	return e
@@ -162,7 +162,7 @@ func (e *elastic) addTo(ctx context.Context, s *system, x []vec.V, threads int) 
 		func(lo, hi int) {
 			for i := lo; i < hi; i++ {
 				spread := e.smoothSpread(i)
-				e.rotations[i] = spread.NearestTurn(e.rotations[i], 1)
+				e.rotations[i] = spread.NearestRotation(e.rotations[i], 1)
 			}
 		},
 		func(lo, hi int) {

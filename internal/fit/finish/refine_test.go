@@ -16,7 +16,7 @@ var refining = Config{Refine: true}
 
 func TestRefineFindsDetailHoweverTheSetsAreGiven(t *testing.T) {
 	moving, scan := hills(1, 45), hills(2, 55).mapped(bump)
-	rotation, mirror := vec.Turn(vec.V{X: 30, Y: 20}), vec.M{X: vec.V{Y: 1}, Y: vec.V{X: 1}, Z: vec.V{Z: 1}}
+	rotation, mirror := vec.Rotation(vec.V{X: 30, Y: 20}), vec.M{X: vec.V{Y: 1}, Y: vec.V{X: 1}, Z: vec.V{Z: 1}}
 	for name, c := range map[string]struct {
 		fixed, moving Set
 		chain         warp.Chain

@@ -134,7 +134,7 @@ func (s Set) soup() (out Set) {
 // finished runs with the fixed set's own noise floor, and returns the moved vertices too.
 func finished(t testing.TB, fixed, moving Set, chain warp.Chain, c Config) (warp.Chain, []vec.V) {
 	t.Helper()
-	c.Floor = shape.New(fixed.points(), 3, nil).Floor
+	c.Floor = shape.New(fixed.points(), 3, shape.Known{}).Floor
 	chain, err := Run(context.Background(), fixed, moving, chain, c)
 	if err != nil {
 		t.Fatal(err)

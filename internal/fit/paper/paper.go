@@ -28,7 +28,9 @@ type MStep func(ctx context.Context, y, z linalg.Matrix, weights []float64, degr
 
 // Run is Analytic-CPD as published, moving y onto x. With sam.Fit as its
 // M-step and Continuation as its schedule, it is the paper's algorithm.
-func Run(ctx context.Context, x, y linalg.Matrix, fit MStep, schedule Schedule, c em.Config) (em.State, em.Stop, error) {
+func Run(ctx context.Context, x, y linalg.Matrix, fit MStep, schedule Schedule, c em.Config, clock *em.Clock) (em.State, em.Stop, error) {
+	var steps em.Steps
+	defer clock.Add(&steps)
 	estep, err := cpd.NewEStep(ctx, x, y, c.Threads)
 	if err != nil {
 		return em.State{}, em.Running, err
@@ -39,7 +41,9 @@ func Run(ctx context.Context, x, y linalg.Matrix, fit MStep, schedule Schedule, 
 	stop := stopper{tolerance: c.Tolerance, best: start, last: start, record: start.Residual}
 
 	for t := 1; t <= c.Iterations; t++ {
+		ended := steps.Expect()
 		sums, err := estep.Run(ctx, cpd.Mixture{Centers: y, Variance: variance, Outliers: c.Outliers, Tolerance: Rounding})
+		ended()
 		if err != nil {
 			return em.State{}, em.Running, err
 		}
@@ -48,7 +52,9 @@ func Run(ctx context.Context, x, y linalg.Matrix, fit MStep, schedule Schedule, 
 			return stop.diverged(t, math.NaN(), "no moving point is near a fixed one")
 		}
 		degree := em.FeasibleDegree(x.Cols, schedule(t), active)
+		ended = steps.Maximise()
 		step, err := fit(ctx, y, sums.Targets(), weights, degree, c.Threads)
+		ended()
 		if ctx.Err() != nil {
 			return em.State{}, em.Running, ctx.Err()
 		}
@@ -68,7 +74,7 @@ func Run(ctx context.Context, x, y linalg.Matrix, fit MStep, schedule Schedule, 
 		chain = append(chain, warp.NewStage(step, y))
 		state := em.State{Iteration: t, Degree: degree, Residual: residual, Stages: snapshot(chain)}
 		reason := stop.observe(state, relativeMotion(y, next))
-		if !c.Observe(state) {
+		if c.Observe != nil && !c.Observe(state) {
 			reason = em.Observer
 		}
 		if reason != em.Running {

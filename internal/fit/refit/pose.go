@@ -9,13 +9,16 @@ import (
 	"github.com/acpd-go/acpd/sam"
 )
 
+// poseDamping leaves as it is what the pulls hardly decide, such as sliding along a plane.
+const poseDamping = 1e-4
+
 // stepPose is Step for rigid motions and similarities.
-func (f *Fitter) stepPose(ctx context.Context, m *sam.Map, prior Prior, pulls []Pull) (*sam.Map, error) {
+func (f *Fitter) stepPose(ctx context.Context, m *sam.Map, pulls []Pull) (*sam.Map, error) {
 	y := linalg.Matrix{Cols: m.Dim()}
 	var forces, weights []float64
 	for _, p := range pulls {
 		if !p.isotropic() {
-			return f.stepAlongPoses(ctx, m, prior, pulls)
+			return f.stepAlongPoses(ctx, m, pulls)
 		}
 		y.Rows, y.Data = y.Rows+p.Points.Rows, append(y.Data, p.Points.Data...)
 		forces, weights = append(forces, p.Force.Data...), append(weights, p.Stiffness.Data...)
@@ -29,15 +32,9 @@ func (f *Fitter) stepPose(ctx context.Context, m *sam.Map, prior Prior, pulls []
 			z.Data[i] += force / w
 		}
 	}
-	fit, err := pose.Nearest(m.Coefficients(), f.freedom == Similar)
-	if err == nil && f.freedom == Similar {
-		// The prior holds only the scale, against points of about unit spread.
-		fit, err = pose.Fit(y, z, weights, true, fit)
-		hold := prior.Weights[0] * float64(y.Cols)
-		fit.Scale = (fit.Scale + hold*prior.Scale) / (1 + hold)
-	}
+	fit, err := pose.Nearest(m.Coefficients())
 	if err == nil {
-		fit, err = pose.Fit(y, z, weights, false, fit)
+		fit, err = pose.Fit(y, z, weights, f.freedom == Similar, fit)
 	}
 	if err != nil {
 		return nil, err
@@ -47,8 +44,8 @@ func (f *Fitter) stepPose(ctx context.Context, m *sam.Map, prior Prior, pulls []
 
 // stepAlongPoses is a Gauss–Newton step: the affine system, restricted to the
 // directions in which a pose can change.
-func (f *Fitter) stepAlongPoses(ctx context.Context, m *sam.Map, prior Prior, pulls []Pull) (*sam.Map, error) {
-	s, err := f.newSystem(ctx, m, prior, pulls)
+func (f *Fitter) stepAlongPoses(ctx context.Context, m *sam.Map, pulls []Pull) (*sam.Map, error) {
+	s, err := f.newSystem(ctx, m, Prior{}, pulls)
 	if err != nil {
 		return nil, err
 	}
@@ -61,15 +58,19 @@ func (f *Fitter) stepAlongPoses(ctx context.Context, m *sam.Map, prior Prior, pu
 	coef := m.Coefficients().T()
 	directions := f.poseDirections(coef)
 	force := linalg.Matrix{Rows: a.Rows, Cols: 1, Data: s.force.Data}
-	amounts, err := linalg.LeastSquares(directions.Mul(a).Mul(directions.T()), directions.Mul(force))
+	reduced := directions.Mul(a).Mul(directions.T())
+	for i := range reduced.Rows {
+		reduced.Data[i*reduced.Cols+i] += poseDamping
+	}
+	amounts, err := linalg.LeastSquares(reduced, directions.Mul(force))
 	if err != nil {
 		return nil, err
 	}
 	kernel.Axpy(1, amounts.T().Mul(directions).Data, coef.Data)
-	return f.nearestPose(coef.T())
+	return f.nearestPose(coef.T(), m)
 }
 
-// poseDirections returns a row for each shift, each turn and, if it is free, the
+// poseDirections returns a row for each shift, each rotation and, if it is free, the
 // scale, given a pose's coefficients by term and then axis.
 func (f *Fitter) poseDirections(coef linalg.Matrix) linalg.Matrix {
 	d := coef.Cols
@@ -93,8 +94,12 @@ func (f *Fitter) poseDirections(coef linalg.Matrix) linalg.Matrix {
 	return directions
 }
 
-func (f *Fitter) nearestPose(coef linalg.Matrix) (*sam.Map, error) {
-	p, err := pose.Nearest(coef, f.freedom == Similar)
+// nearestPose keeps the scale of another pose, unless that is free.
+func (f *Fitter) nearestPose(coef linalg.Matrix, like *sam.Map) (*sam.Map, error) {
+	p, err := pose.Nearest(coef)
+	if f.freedom == Rigid {
+		p.Scale = pose.ScaleOf(like.Coefficients())
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/acpd-go/acpd/internal/geom/pose"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/sam"
@@ -106,7 +107,7 @@ func strains(m *sam.Map, p Prior) (linalg.Matrix, error) {
 	for probe := range strain.Rows {
 		j := strain.Row(probe)
 		if !slices.Equal(j, last) { // an affine map needs only one rotation
-			if err := nearestRotation(rotation, j, d); err != nil {
+			if err := pose.NearestRotation(rotation, j, d); err != nil {
 				return strain, err
 			}
 			last = append(last[:0], j...)

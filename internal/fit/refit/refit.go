@@ -25,7 +25,8 @@ func (p Pull) isotropic() bool { return p.Stiffness.Cols == 1 }
 // Freedom says which maps a Fitter may choose.
 type Freedom int
 
-// The freedoms. The last two hold maps of degree 1 to a multiple of a rotation.
+// The freedoms. The last two hold maps of degree 1 to a multiple of a rotation,
+// and the last keeps that multiple as it is.
 const (
 	Free Freedom = iota
 	Similar
@@ -37,25 +38,29 @@ const (
 type Fitter struct {
 	summer
 	freedom Freedom
-	spaces  map[int]*space // by degree
+	spaces  *Spaces
 	matrix  []float64
 }
 
 // New returns a Fitter that uses the given number of threads.
-func New(freedom Freedom, threads int) *Fitter {
-	return &Fitter{summer: summer{threads: threads}, freedom: freedom, spaces: map[int]*space{}}
+func New(spaces *Spaces, freedom Freedom, threads int) *Fitter {
+	return &Fitter{summer: summer{threads: threads}, freedom: freedom, spaces: spaces}
 }
 
 // Step returns the map of the same degree as m that minimises the pulls and the
 // prior. The pulls' stiffness should sum to about 1.
 func (f *Fitter) Step(ctx context.Context, m *sam.Map, prior Prior, pulls ...Pull) (*sam.Map, error) {
 	if f.freedom != Free {
-		return f.stepPose(ctx, m, prior, pulls)
+		return f.stepPose(ctx, m, pulls)
 	}
 	s, err := f.newSystem(ctx, m, prior, pulls)
 	if err != nil {
 		return nil, err
 	}
+	return f.stepFreely(ctx, m, s)
+}
+
+func (f *Fitter) stepFreely(ctx context.Context, m *sam.Map, s *system) (*sam.Map, error) {
 	delta, err := f.solve(ctx, s)
 	if err != nil {
 		return nil, err
@@ -71,19 +76,15 @@ func (f *Fitter) Extrapolate(from, to *sam.Map, factor float64) (*sam.Map, error
 		coef.Data[i] += factor * (v - old.Data[i])
 	}
 	if f.freedom != Free {
-		return f.nearestPose(coef)
+		return f.nearestPose(coef, to)
 	}
 	return sam.New(to.Degree(), coef)
 }
 
 func (f *Fitter) newSystem(ctx context.Context, m *sam.Map, prior Prior, pulls []Pull) (*system, error) {
-	sp := f.spaces[m.Degree()]
-	if sp == nil {
-		var err error
-		if sp, err = newSpace(m.Dim(), m.Degree()); err != nil {
-			return nil, err
-		}
-		f.spaces[m.Degree()] = sp
+	sp, err := f.spaces.of(m.Dim(), m.Degree())
+	if err != nil {
+		return nil, err
 	}
 	s := &system{space: sp, shared: make([]float64, len(sp.product)), force: linalg.NewMatrix(sp.Len(), sp.Dim())}
 	for _, p := range pulls {
@@ -91,5 +92,24 @@ func (f *Fitter) newSystem(ctx context.Context, m *sam.Map, prior Prior, pulls [
 			return nil, err
 		}
 	}
+	if prior.Probes == nil {
+		return s, nil
+	}
 	return s, f.addPrior(ctx, s, m, prior)
+}
+
+// Yield changes the forces to what they are once the images have moved.
+func (p Pull) Yield(moves linalg.Matrix) {
+	for m := range moves.Rows {
+		force, stiffness := p.Force.Row(m), p.Stiffness.Row(m)
+		for i := range force {
+			if p.isotropic() {
+				force[i] -= stiffness[0] * moves.At(m, i)
+				continue
+			}
+			for j, v := range moves.Row(m) {
+				force[i] -= stiffness[packed(max(i, j), min(i, j))] * v
+			}
+		}
+	}
 }

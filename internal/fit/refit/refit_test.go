@@ -74,8 +74,9 @@ func (s *stack) addPrior(t *testing.T, basis *multiindex.Basis, m *sam.Map, p Pr
 	check(t, err)
 	share, axes := 1/float64(probes.Rows), linalg.Identity(d)
 	for n := range probes.Rows {
-		rotation, err := pose.NearestRotation(linalg.Matrix{Rows: d, Cols: d, Data: jacobians.Row(n)})
+		svd, err := linalg.NewSVD(linalg.Matrix{Rows: d, Cols: d, Data: jacobians.Row(n)})
 		check(t, err)
+		rotation := svd.U.Mul(svd.V.T())
 		for i := range d {
 			for k := range d {
 				s.add(share*p.Weights[0], axes.Row(i), derivative(basis, probes.Row(n), k), p.Scale*rotation.At(i, k))
@@ -133,10 +134,9 @@ func TestStepSolvesTheWrittenOutProblem(t *testing.T) {
 				want, err := linalg.LeastSquares(s.a, s.b)
 				check(t, err)
 
-				got, err := New(Free, 3).Step(context.Background(), m, prior, pulls...)
+				got, err := New(new(Spaces), Free, 3).Step(context.Background(), m, prior, pulls...)
 				check(t, err)
 				for i, v := range got.Coefficients().Data {
-					// In 3D the prior's rotations are good to about 1e-4.
 					if math.Abs(v-want.Data[i]) > 1e-5 {
 						t.Fatalf("coefficient %d is %g, want %g", i, v, want.Data[i])
 					}
@@ -169,9 +169,9 @@ func TestPoseStepsFindAPoseAndStayOne(t *testing.T) {
 				for range y.Rows {
 					pull.Stiffness.Data = append(pull.Stiffness.Data, stiffness...)
 				}
-				m, err = New(freedom, 1).Step(context.Background(), m, Prior{Probes: &Probes{Points: y}, Scale: 1}, pull)
+				m, err = New(new(Spaces), freedom, 1).Step(context.Background(), m, Prior{Probes: &Probes{Points: y}, Scale: 1}, pull)
 				check(t, err)
-				nearest, err := pose.Nearest(m.Coefficients(), freedom == Similar)
+				nearest, err := pose.Nearest(m.Coefficients())
 				check(t, err)
 				if e := synth.RMSE(nearest.Coefficients(), m.Coefficients()); e > 1e-12 {
 					t.Fatalf("freedom %d: a step left the poses by %g", freedom, e)

@@ -1,6 +1,8 @@
 package refit
 
 import (
+	"sync"
+
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/multiindex"
 )
@@ -20,6 +22,27 @@ type space struct {
 	factor  []float64
 	// 1/α! for each term: its size at unit distance along every axis.
 	unit []float64
+}
+
+// Spaces holds the tables of each degree, in one dimension. The zero value is
+// ready, and safe for concurrent use.
+type Spaces struct {
+	mutex    sync.Mutex
+	byDegree map[int]*space
+}
+
+func (s *Spaces) of(dim, degree int) (*space, error) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if sp := s.byDegree[degree]; sp != nil {
+		return sp, nil
+	}
+	sp, err := newSpace(dim, degree)
+	if s.byDegree == nil {
+		s.byDegree = map[int]*space{}
+	}
+	s.byDegree[degree] = sp
+	return sp, err
 }
 
 func newSpace(dim, degree int) (*space, error) {

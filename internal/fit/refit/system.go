@@ -12,9 +12,10 @@ import (
 // differently add a block for each pair of axes.
 type system struct {
 	*space
-	shared  []float64     // the lower triangle, packed
-	coupled [][]float64   // likewise for each pair of axes i ≥ j, or empty
-	force   linalg.Matrix // S×d: minus half the gradient
+	shared  []float64        // the lower triangle, packed
+	coupled [][]float64      // likewise for each pair of axes i ≥ j, or empty
+	force   linalg.Matrix    // S×d: minus half the gradient
+	factor  *linalg.Cholesky // once solved
 }
 
 // addPull adds Σ φφᵀ ⊗ stiffness to the matrix and Σ φ ⊗ force to the right side.
@@ -86,11 +87,11 @@ func (f *Fitter) solve(ctx context.Context, s *system) (delta linalg.Matrix, err
 			unit := s.unit[i/axes]
 			a.Data[i*a.Cols+i] += ridge * (a.Data[i*a.Cols+i] + unit*unit)
 		}
-		var factor *linalg.Cholesky
-		if factor, err = linalg.NewCholesky(a); err != nil {
+		s.factor, err = linalg.NewCholesky(a)
+		if err != nil {
 			continue
 		}
-		x, err := factor.Solve(linalg.Matrix{Rows: a.Rows, Cols: b.Cols / axes, Data: b.Data})
+		x, err := s.factor.Solve(linalg.Matrix{Rows: a.Rows, Cols: b.Cols / axes, Data: b.Data})
 		if err != nil {
 			return linalg.Matrix{}, err
 		}

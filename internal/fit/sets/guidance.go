@@ -35,6 +35,14 @@ func (g *Guidance) Unlike(i int, other *Guidance, j int) float64 {
 	return spatial.Distance2(g.Features.Row(i), other.Features.Row(j))
 }
 
+func (g *Guidance) pick(rows []int32) Guidance {
+	picked := Guidance{Features: pick(g.Features, rows)}
+	if g.Weights != nil {
+		picked.Weights = choose(g.Weights, rows)
+	}
+	return picked
+}
+
 func (in Input) guidance(rows []int32, scale featureScale) Guidance {
 	g := Guidance{Features: scale.apply(pick(in.Features, rows))}
 	if in.Weights == nil {

@@ -38,10 +38,10 @@ func TestAFarObjectCountsOnlyIfBothSetsHaveOne(t *testing.T) {
 	shrink := linalg.Matrix{Rows: 3, Cols: 3, Data: []float64{0.2, 0, 0, 0, 0.2, 0, 0, 0, 0.2}}
 	body := synth.Surface(r, 1000)
 	both := Input{Points: synth.Join(body, synth.Affine(shrink, []float64{6, 0, 0}).Apply(synth.Surface(r, 60)))}
-	if n := len(prepare(t, both, both).Moving.Surface().Points); n != 1060 {
+	if n := len(prepare(t, both, both).Moving.Surface.Points); n != 1060 {
 		t.Errorf("in both sets: the surface has %d points", n)
 	}
-	if n := len(prepare(t, Input{Points: body}, both).Moving.Surface().Points); n != 1000 {
+	if n := len(prepare(t, Input{Points: body}, both).Moving.Surface.Points); n != 1000 {
 		t.Errorf("in one set: the surface has %d points", n)
 	}
 }

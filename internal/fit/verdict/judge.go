@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/model"
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/normalize"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
@@ -92,12 +93,6 @@ func (j Judge) Examine(ctx context.Context, chain warp.Chain, fixed, moving lina
 	if err != nil {
 		return Findings{}, err
 	}
-	// Each of the chain's frames, as seen from its set's.
-	within := func(outer, f warp.Frame) warp.Frame {
-		center := normalize.Into(outer, linalg.Matrix{Rows: 1, Cols: len(f.Center), Data: f.Center})
-		return warp.Frame{Center: center.Data, Scale: f.Scale / outer.Scale}
-	}
-	chain.From, chain.To = within(p.Moving.Frame, chain.From), within(p.Fixed.Frame, chain.To)
-	f := em.Fit{Move: func(points linalg.Matrix) (linalg.Matrix, error) { return chain.Apply(ctx, points, j.Threads) }}
-	return Find(p, Entry{Fit: f, Figures: Measure(p, f)}), ctx.Err()
+	problem := model.NewProblem(p, model.Config{Config: em.Config{Threads: j.Threads}})
+	return Examine(ctx, problem, model.Chain(p, model.Reframed(p, chain)))
 }

@@ -10,22 +10,6 @@ import (
 	"github.com/acpd-go/acpd/sam"
 )
 
-// NearestRotation returns the rotation R that maximises tr(RᵀA). It never mirrors.
-func NearestRotation(a linalg.Matrix) (linalg.Matrix, error) {
-	svd, err := linalg.NewSVD(a)
-	if err != nil {
-		return linalg.Matrix{}, err
-	}
-	u, vt := svd.U, svd.V.T()
-	if u.Det()*vt.Det() < 0 {
-		last := vt.Row(vt.Rows - 1)
-		for k := range last {
-			last[k] = -last[k]
-		}
-	}
-	return u.Mul(vt), nil
-}
-
 // Mirror returns the reflection of the first axis.
 func Mirror(dim int) linalg.Matrix {
 	m := linalg.Identity(dim)
@@ -53,7 +37,7 @@ func (p Pose) Apply(points linalg.Matrix) linalg.Matrix {
 }
 
 // Fit minimises Σ wₘ‖zₘ − pose(yₘ)‖², with unit scale unless scaled is set (Umeyama,
-// 1991). What the points leave open, such as the turn about a line, stays as in prior,
+// 1991). What the points leave open, such as the rotation about a line, stays as in prior,
 // and the pose mirrors if prior does.
 func Fit(y, z linalg.Matrix, weights []float64, scaled bool, prior Pose) (Pose, error) {
 	d := y.Cols
@@ -78,15 +62,15 @@ func Fit(y, z linalg.Matrix, weights []float64, scaled bool, prior Pose) (Pose, 
 			nudged.Data[i] = v/size + nudge*nudged.Data[i]
 		}
 	}
-	hand := linalg.Identity(d)
+	handedness := linalg.Identity(d)
 	if prior.Rotation.Det() < 0 {
-		hand = Mirror(d)
+		handedness = Mirror(d)
 	}
-	rotation, err := NearestRotation(nudged.Mul(hand))
-	if err != nil {
+	rotation := linalg.NewMatrix(d, d)
+	if err := NearestRotation(rotation.Data, nudged.Mul(handedness).Data, d); err != nil {
 		return Pose{}, err
 	}
-	rotation = rotation.Mul(hand)
+	rotation = rotation.Mul(handedness)
 	p, agreement := Pose{rotation, prior.Scale, zMean}, kernel.Dot(cross.Data, rotation.Data)
 	if scaled && agreement > 0 && spread > 0 {
 		p.Scale = agreement / spread
@@ -127,20 +111,26 @@ func (p Pose) Coefficients() linalg.Matrix {
 	return coef
 }
 
-// Nearest returns the pose nearest to the part of a Taylor map up to degree 1,
-// with unit scale unless scaled is set.
-func Nearest(coef linalg.Matrix, scaled bool) (Pose, error) {
+// Nearest returns the pose nearest to a Taylor map of degree 1.
+func Nearest(coef linalg.Matrix) (Pose, error) {
 	d := coef.Rows
 	p, linear := Identity(d), linalg.NewMatrix(d, d)
 	for i := range d {
 		p.Shift[i] = coef.At(i, 0)
 		copy(linear.Row(i), coef.Row(i)[1:])
 	}
-	var err error
-	if p.Rotation, err = NearestRotation(linear); err == nil && scaled {
-		p.Scale = math.Abs(kernel.Dot(linear.Data, p.Rotation.Data)) / float64(d)
-	}
+	err := NearestRotation(p.Rotation.Data, linear.Data, d)
+	p.Scale = math.Abs(kernel.Dot(linear.Data, p.Rotation.Data)) / float64(d)
 	return p, err
+}
+
+// ScaleOf returns the scale of a pose, given its coefficients.
+func ScaleOf(coef linalg.Matrix) float64 {
+	var sum float64
+	for i := range coef.Rows {
+		sum += kernel.Dot(coef.Row(i)[1:], coef.Row(i)[1:])
+	}
+	return math.Sqrt(sum / float64(coef.Rows))
 }
 
 // MStep returns Fit in the form of sam.Fit.

@@ -82,6 +82,12 @@ func (g *Graph) Regions(sources ...int32) (region []int32, distance []float32) {
 	return region, distance
 }
 
+// Distances returns those from one point to all.
+func (g *Graph) Distances(source int32) []float32 {
+	_, distance := g.Regions(source)
+	return distance
+}
+
 // Borders returns links between the regions that touch, which may repeat.
 func (g *Graph) Borders(region []int32) (links [][2]int32) {
 	for i, from := range region {
@@ -124,11 +130,16 @@ func (f *frontier) pop() (distance float32, point int32) {
 	return math.Float32frombits(uint32(top >> 32)), int32(uint32(top))
 }
 
-// meshLinks turns links among all of a mesh's points into links among the sample.
-func (s *Shape) meshLinks(points []vec.V, links [][2]int32) [][2]int32 {
-	g := NewGraph(points, links)
+// meshLinks carries a mesh's edges and rim from all of its points to the sample.
+func (s *Shape) meshLinks(points []vec.V, known Known) (links [][2]int32, rim []int32) {
+	g := NewGraph(points, known.Links)
 	region, _ := g.Regions(s.Rows...)
-	return g.Borders(region)
+	for row, is := range known.Rim {
+		if is && region[row] >= 0 {
+			rim = append(rim, region[row])
+		}
+	}
+	return g.Borders(region), rim
 }
 
 // joined returns the graph of the links, with each loose piece joined to the
@@ -213,6 +224,6 @@ func (s *Shape) Coarsen(count int) (region []int32, graph *Graph) {
 	for i := range sources {
 		sources[i] = int32(i)
 	}
-	region, _ = s.Graph().Regions(sources...)
-	return region, NewGraph(s.Points[:count], s.Graph().Borders(region))
+	region, _ = s.Graph.Regions(sources...)
+	return region, NewGraph(s.Points[:count], s.Graph.Borders(region))
 }

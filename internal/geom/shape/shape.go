@@ -5,7 +5,6 @@ package shape
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/internal/geom/vec"
@@ -21,69 +20,163 @@ type Shape struct {
 	Rows   []int32 // where each point is in the set
 	Index  *Index
 
-	Normals []vec.V   // of unit length and either sign
-	Reach   []float64 // from each point to the rim of its nearest few neighbours
+	// Normals have unit length. They are nil where they would tell nothing: the
+	// points fill a region, or are a handful.
+	Normals []vec.V
+	// Signed says that the normals all point to one side of the surface, and
+	// Outward that this is plainly its outside.
+	Signed, Outward bool
+
+	Area    []float64 // that each point stands for, in any unit
+	Density []float64 // the logarithm of how many of the set's points a unit of area has there
+	Reach   []float64 // from each point to the farthest of its nearest few neighbours
 	// Floor is the standard deviation of a point from its neighbour, across the
 	// surface: what noise and sampling would leave of a perfect fit.
 	Floor   float64
 	Spacing float64 // the median distance to the nearest neighbour
-	Solid   bool    // the points fill a region, so their normals mean little
 
-	// Graph joins the points along the shape, into one piece. It is made when first needed.
-	Graph func() *Graph
+	// Graph joins the points along the shape, into one piece.
+	Graph *Graph
+	// Inland is each point's distance from the rim, along the graph. It is huge on a closed shape.
+	Inland []float32
+}
+
+// Known is what a file says of its points besides their places. Any of it may be nil.
+type Known struct {
+	Area    []float64
+	Normals []vec.V    // of any length; zero where unknown
+	Links   [][2]int32 // a mesh's edges, which may repeat
+	Rim     []bool     // the points on a mesh's boundary
 }
 
 const (
 	// MaxPoints is the size of the sample.
 	MaxPoints = 8000
+	// Handful is the number of points under which a set shows no shape.
+	Handful = 30
+	sparse  = 300 // points
 	// solidFlatness is the least variance of a neighbourhood over the next, above
 	// which it is no curve or surface.
 	solidFlatness = 0.4
+	// A point is on a cloud's rim if its neighbours' centroid lies this share of their
+	// mean distance to one side. For a half disc it is 0.64.
+	rimOffset = 0.5
 )
 
-// New samples at least one point. If they are a mesh's, links are its edges.
-func New(points []vec.V, dim int, links [][2]int32) *Shape {
+// New samples at least one point.
+func New(points []vec.V, dim int, known Known) *Shape {
 	s := &Shape{Dim: dim}
 	s.Rows, s.Cover = farthestPoints(points, MaxPoints)
-	for _, row := range s.Rows {
-		s.Points = append(s.Points, points[row])
+	s.Points, s.Area = make([]vec.V, len(s.Rows)), make([]float64, len(s.Rows))
+	for i, row := range s.Rows {
+		s.Points[i], s.Area[i] = points[row], 1
+		if known.Area != nil { // a point stands for those that the sample left out round it
+			s.Area[i] = max(known.Area[row], s.Cover[len(s.Cover)-1]*s.Cover[len(s.Cover)-1], 1e-30)
+		}
 	}
 	s.Index = NewIndex(s.Points)
-	near := s.measure()
-	s.Graph = sync.OnceValue(func() *Graph {
-		if links != nil {
-			return s.joined(s.meshLinks(points, links))
-		}
-		return s.joined(near)
-	})
+	links, rim := s.measure(known.Normals)
+	if known.Links != nil {
+		links, rim = s.meshLinks(points, known)
+	}
+	s.Graph = s.joined(links)
+	s.Density = s.density(points)
+	_, s.Inland = s.Graph.Regions(rim...)
+	if s.Normals != nil {
+		s.orient()
+	}
 	return s
 }
 
-// measure looks at each point's neighbourhood, and returns links to its nearest.
-func (s *Shape) measure() (links [][2]int32) {
-	n := len(s.Points)
-	fitted, rim, linked := 10, 4, 8
-	if s.Dim == 2 {
-		fitted, rim = 4, 2
+// density counts the points round each of the sample and its neighbours.
+func (s *Shape) density(points []vec.V) []float64 {
+	count, density := make([]float64, len(s.Points)), make([]float64, len(s.Points))
+	near := int32(0)
+	for i, p := range points {
+		if len(points) == len(s.Points) {
+			near = int32(i)
+		} else {
+			near, _ = s.Index.Nearest(p, near)
+		}
+		count[near]++
 	}
-	if n <= 300 { // more would jump the gaps of so coarse a set
+	for i := range density {
+		n, area := count[i], s.Reach[i]*s.Reach[i]
+		for _, arc := range s.Graph.Arcs(i) {
+			n, area = n+count[arc.To], area+s.Reach[arc.To]*s.Reach[arc.To]
+		}
+		density[i] = math.Log(n / (area + 1e-30))
+	}
+	return density
+}
+
+// measure looks at each point's neighbourhood. It returns links to the nearest
+// points, and the rim.
+func (s *Shape) measure(given []vec.V) (links [][2]int32, rim []int32) {
+	n := len(s.Points)
+	seen, fitted, reached, linked := 14, 10, 4, 8
+	if s.Dim == 2 {
+		seen, fitted, reached = 8, 4, 2
+	}
+	if n <= sparse { // more would jump the gaps of so coarse a set
 		linked = 3
 	}
 	s.Normals, s.Reach, links = make([]vec.V, n), make([]float64, n), make([][2]int32, 0, n*linked)
-	flatness, across, gaps := make([]float64, n), make([]float64, n), make([]float64, n)
-	buffer := make([]spatial.Neighbour, 1+max(fitted, linked))
+	flatness, across, gaps, lopsided := make([]float64, n), make([]float64, n), make([]float64, n), make([]bool, n)
+	buffer, told := make([]spatial.Neighbour, 1+seen), 0
 	for _, i := range s.Index.Order() {
 		near := s.Index.Neighbours(buffer, s.Points[i])
 		upTo := func(k int) int { return min(k, len(near)-1) }
-		s.Normals[i], flatness[i] = s.plane(near[:1+upTo(fitted)])
-		s.Reach[i], gaps[i] = math.Sqrt(near[upTo(rim)].Distance2), math.Sqrt(near[upTo(1)].Distance2)
+		if given != nil && s.Dim == 3 && given[s.Rows[i]].Length2() > 0 {
+			s.Normals[i], told = given[s.Rows[i]].Unit(), told+1
+		} else {
+			s.Normals[i], flatness[i] = s.plane(near[:1+upTo(fitted)])
+		}
+		s.Reach[i], gaps[i] = math.Sqrt(near[upTo(reached)].Distance2), math.Sqrt(near[upTo(1)].Distance2)
 		across[i] = math.Abs(s.Points[near[upTo(1)].Index].Minus(s.Points[i]).Dot(s.Normals[i]))
+		lopsided[i] = s.lopsided(i, near)
 		for _, other := range near[1 : 1+upTo(linked)] {
 			links = append(links, [2]int32{i, int32(other.Index)})
 		}
 	}
-	s.Floor, s.Spacing, s.Solid = 1.48*Median(across), Median(gaps), Median(flatness) > solidFlatness/float64(4-s.Dim)
-	return links
+	// A rim is a line of such points, where chance gives single ones.
+	company := make([]int8, n)
+	for _, l := range links {
+		if lopsided[l[0]] && lopsided[l[1]] {
+			company[l[0]]++
+		}
+	}
+	for i, count := range company {
+		if int(count) >= s.Dim-1 {
+			rim = append(rim, int32(i))
+		}
+	}
+	s.Floor, s.Spacing, s.Signed = 1.48*Median(across), Median(gaps), told > n*9/10
+	limit := solidFlatness
+	if s.Dim == 2 || n <= sparse { // a neighbourhood is small, or spans enough of the set to take its shape
+		limit /= 2
+	}
+	if n < Handful || Median(flatness) > limit {
+		s.Normals, s.Signed = nil, false
+	}
+	return links, rim
+}
+
+// lopsided reports whether a point's neighbours lie to one side of it, along the surface.
+func (s *Shape) lopsided(i int32, near []spatial.Neighbour) bool {
+	var sum vec.V
+	var distance float64
+	for _, n := range near {
+		sum, distance = sum.Plus(s.Points[n.Index].Minus(s.Points[i])), distance+math.Sqrt(n.Distance2)
+	}
+	return sum.Cross(s.Normals[i]).Length() > rimOffset*distance
+}
+
+// Flat reports whether the points lie in a plane of space.
+func (s *Shape) Flat() bool {
+	_, scatter := vec.Moments(s.Points[:min(len(s.Points), 200)])
+	variances, _ := scatter.Eigen()
+	return s.Dim == 3 && variances.Z < 1e-4*variances.Y+1e-12*variances.X
 }
 
 // plane returns the normal of some points, and their least variance over the next.

@@ -20,7 +20,7 @@ func sphere(r *rand.Rand, n int, noise float64) (points []vec.V) {
 func TestEachPointIsTheFarthestFromThoseBefore(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 0))
 	points := sphere(r, 700, 0.1)
-	s, gaps := New(points, 3, nil), make([]float64, len(points))
+	s, gaps := New(points, 3, Known{}), make([]float64, len(points))
 	for i := range gaps {
 		gaps[i] = math.Inf(1)
 	}
@@ -33,15 +33,15 @@ func TestEachPointIsTheFarthestFromThoseBefore(t *testing.T) {
 		}
 	}
 	r.Shuffle(len(points), func(i, j int) { points[i], points[j] = points[j], points[i] })
-	if !slices.Equal(New(points, 3, nil).Points, s.Points) {
+	if !slices.Equal(New(points, 3, Known{}).Points, s.Points) {
 		t.Error("row order has a say")
 	}
 }
 
 func TestASphere(t *testing.T) {
 	const noise = 0.004
-	s := New(sphere(rand.New(rand.NewPCG(2, 0)), 3000, noise), 3, nil)
-	_, far := s.Graph().Regions(0)
+	s := New(sphere(rand.New(rand.NewPCG(2, 0)), 3000, noise), 3, Known{})
+	_, far := s.Graph.Regions(0)
 	var tilt, detour float64
 	for i, p := range s.Points[1:] {
 		tilt += p.Unit().Cross(s.Normals[i+1]).Length() / 3000
@@ -50,30 +50,49 @@ func TestASphere(t *testing.T) {
 	if tilt > 0.08 || detour < 1 || detour > 1.15 {
 		t.Errorf("normals tilt by %g, and paths are %g times the great circles", tilt, detour)
 	}
-	if want := math.Sqrt2 * noise; s.Solid || s.Floor < 0.7*want || s.Floor > 1.2*want {
-		t.Errorf("solid: %t; floor %g, want about %g", s.Solid, s.Floor, want)
+	if want := math.Sqrt2 * noise; s.Normals == nil || s.Floor < 0.7*want || s.Floor > 1.2*want {
+		t.Errorf("solid: %t; floor %g, want about %g", s.Normals == nil, s.Floor, want)
 	}
-	if !New(sphere(rand.New(rand.NewPCG(3, 0)), 3000, 0.3), 3, nil).Solid {
+	if New(sphere(rand.New(rand.NewPCG(3, 0)), 3000, 0.3), 3, Known{}).Normals != nil {
 		t.Error("a thick shell is not solid")
 	}
 }
 
-func TestMovedNormalsAreThoseOfTheEllipsoid(t *testing.T) {
-	s := New(sphere(rand.New(rand.NewPCG(4, 0)), 3000, 0), 3, nil).Moved(func(points []vec.V) []vec.V {
-		for i := range points {
-			points[i].X *= 2
-		}
-		return points
-	})
-	var tilt float64
-	for i, p := range s.Points {
-		tilt += vec.V{X: p.X / 4, Y: p.Y, Z: p.Z}.Unit().Cross(s.Normals[i]).Length() / 3000
-		if at, _ := s.Index.Nearest(p, 0); int(at) != i {
-			t.Fatal("the index has not moved")
+func TestNormalsPointOutwardHoweverTheyCame(t *testing.T) {
+	points := sphere(rand.New(rand.NewPCG(4, 0)), 3000, 0.002)
+	inward := make([]vec.V, len(points))
+	for i, p := range points {
+		inward[i] = p.Times(-3)
+	}
+	for _, known := range []Known{{}, {Normals: inward}} {
+		s := New(points, 3, known)
+		for i, n := range s.Normals {
+			if !s.Outward || n.Dot(s.Points[i]) < 0.9 {
+				t.Fatalf("outward is %v, and the normal at %v is %v", s.Outward, s.Points[i], n)
+			}
 		}
 	}
-	if tilt > 0.03 {
-		t.Errorf("normals tilt by %g", tilt)
+}
+
+func TestAMeshHasARimAndLosesItsSideIfWoundBothWays(t *testing.T) {
+	const side = 30
+	vertex := func(row int) vec.V { return vec.V{X: float64(row % side), Y: float64(row / side)} }
+	for _, mixed := range []bool{false, true} {
+		var triangles [][3]int
+		for i := side; i < side*side; i++ {
+			if i%side > 0 {
+				triangles = append(triangles, [3]int{i, i - 1, i - side}, [3]int{i - 1, i - side - 1, i - side})
+			}
+			if last := len(triangles) - 1; mixed && i%7 == 0 && last >= 0 {
+				triangles[last][0], triangles[last][1] = triangles[last][1], triangles[last][0]
+			}
+		}
+		m := NewMesh(side*side, vertex, triangles)
+		for i, p := range m.Points {
+			if m.Rim[i] != (min(p.X, p.Y) == 0 || max(p.X, p.Y) == side-1) || (m.Normals == nil) != mixed {
+				t.Fatalf("mixed %v: rim %v at %v, and %d normals", mixed, m.Rim[i], p, len(m.Normals))
+			}
+		}
 	}
 }
 
@@ -82,7 +101,7 @@ func TestLoosePiecesAreJoined(t *testing.T) {
 	for i := range points {
 		points[i].X += 5 * float64(i%3)
 	}
-	if region, _ := New(points, 3, nil).Graph().Regions(0); slices.Contains(region, -1) {
+	if region, _ := New(points, 3, Known{}).Graph.Regions(0); slices.Contains(region, -1) {
 		t.Error("some points cannot be reached")
 	}
 }
@@ -104,10 +123,10 @@ func TestAMeshKeepsNearSheetsApartAndCountsByArea(t *testing.T) {
 	if len(m.Points) < 200 || math.Abs(area-2.001) > 1e-9 || math.Abs(moment-1) > 1e-9 {
 		t.Errorf("%d points with area %g and moment %g", len(m.Points), area, moment)
 	}
-	s := New(m.Points, 3, m.Links)
+	s := New(m.Points, 3, m.Known)
 	from, _ := s.Index.Nearest(corners[0], 0)
 	to, _ := s.Index.Nearest(corners[6], 0)
-	if _, far := s.Graph().Regions(from); far[to] < 2 || far[to] > 2.3 {
+	if _, far := s.Graph.Regions(from); far[to] < 2 || far[to] > 2.3 {
 		t.Errorf("the tips are %g apart along the mesh, want 2", far[to])
 	}
 }

@@ -34,7 +34,7 @@ func TestDamageCountsOnlyWhatTheMoveDid(t *testing.T) {
 	}{{0, 0, 0}, {0.5, 0, 0}, {0.99, 0, 2}, {1.3, 2, 0}} {
 		moved := slices.Clone(rest)
 		moved[middle].X += c.shift / 8
-		rotation := vec.Turn(vec.V{X: 9, Y: 1})
+		rotation := vec.Rotation(vec.V{X: 9, Y: 1})
 		for i, p := range moved {
 			moved[i] = rotation.Apply(p).Times(-1e-3) // a mirror image too
 		}

@@ -52,27 +52,41 @@ func (m *M) Det() float64 { return m.X.Dot(m.Y.Cross(m.Z)) }
 // Cofactors returns det(m)·m⁻ᵀ, which carries normals as m carries points.
 func (m *M) Cofactors() M { return M{m.Y.Cross(m.Z), m.Z.Cross(m.X), m.X.Cross(m.Y)} }
 
-// Turn returns the rotation about w by 2·atan(|w|/2), which is nearly |w| (Cayley).
-func Turn(w V) M {
+// Rotation returns the rotation about w by 2·atan(|w|/2), which is nearly |w| (Cayley).
+func Rotation(w V) M {
 	h := w.Times(0.5)
 	s := 2 / (1 + h.Length2())
 	image := func(v V) V { c := h.Cross(v); return v.Add(s, c.Plus(h.Cross(c))) }
 	return M{image(V{X: 1}), image(V{Y: 1}), image(V{Z: 1})}
 }
 
-// NearestTurn climbs from the rotation r to the one nearest to m, in at most so
+// NearestRotation climbs from the rotation r to the one nearest to m, in at most so
 // many steps (Müller and others, 2016). It is defined when m is flat or mirrors,
 // and keeps a rotation of the plane in the plane.
-func (m *M) NearestTurn(r M, steps int) M {
+func (m *M) NearestRotation(r M, steps int) M {
 	for range steps {
 		w := r.X.Cross(m.X).Plus(r.Y.Cross(m.Y)).Plus(r.Z.Cross(m.Z))
 		w = w.Times(1 / (max(math.Abs(r.Dot(m)), w.Length()) + 1e-300))
-		turn := Turn(w)
-		if r = turn.Mul(&r); w.Length2() < 1e-8 {
+		step := Rotation(w)
+		r = step.Mul(&r)
+		if w.Length2() < 1e-8 {
 			break
 		}
 	}
 	return r
+}
+
+// BestRotation returns the rotation nearest to m, from anywhere. It mirrors if like does.
+func (m *M) BestRotation(like M, dim int) M {
+	best := m.NearestRotation(like, 30)
+	// The climb stalls half a turn away.
+	for _, flip := range [][3]float64{{-1, -1, 1}, {1, -1, -1}, {-1, 1, -1}}[:2*dim-3] {
+		r := m.NearestRotation(M{like.X.Times(flip[0]), like.Y.Times(flip[1]), like.Z.Times(flip[2])}, 30)
+		if r.Dot(m) > best.Dot(m)+1e-3*math.Abs(best.Dot(m)) {
+			best = r
+		}
+	}
+	return best
 }
 
 // Eigen returns a symmetric matrix's eigenvalues, falling from X to Z, and a unit
@@ -111,4 +125,16 @@ func longest(m M) V {
 		v = m.Z
 	}
 	return v
+}
+
+// Moments returns the mean and the covariance of at least one point.
+func Moments(points []V) (mean V, scatter M) {
+	share := 1 / float64(len(points))
+	for _, p := range points {
+		mean = mean.Add(share, p)
+	}
+	for _, p := range points {
+		scatter.AddOuter(p.Minus(mean).Times(share), p.Minus(mean))
+	}
+	return mean, scatter
 }

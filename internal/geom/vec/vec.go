@@ -20,6 +20,24 @@ func Of(p []float64) V {
 	return V{p[0], p[1], p[2]}
 }
 
+// At returns a row of a matrix of two or three columns.
+func At(m linalg.Matrix, row int) V {
+	if m.Cols == 2 {
+		return V{m.Data[2*row], m.Data[2*row+1], 0}
+	}
+	p := m.Data[3*row : 3*row+3]
+	return V{p[0], p[1], p[2]}
+}
+
+// Put is the reverse of At.
+func (v V) Put(m linalg.Matrix, row int) {
+	p := m.Data[m.Cols*row:]
+	p[0], p[1] = v.X, v.Y
+	if m.Cols == 3 {
+		p[2] = v.Z
+	}
+}
+
 func (v V) Plus(u V) V        { return V{v.X + u.X, v.Y + u.Y, v.Z + u.Z} }
 func (v V) Minus(u V) V       { return V{v.X - u.X, v.Y - u.Y, v.Z - u.Z} }
 func (v V) Times(s float64) V { return V{s * v.X, s * v.Y, s * v.Z} }
@@ -56,11 +74,7 @@ func Rows(m linalg.Matrix) []V {
 func Matrix(points []V, dim int) linalg.Matrix {
 	m := linalg.NewMatrix(len(points), dim)
 	for i, p := range points {
-		row := m.Row(i)
-		row[0], row[1] = p.X, p.Y
-		if dim == 3 {
-			row[2] = p.Z
-		}
+		p.Put(m, i)
 	}
 	return m
 }

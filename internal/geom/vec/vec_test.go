@@ -16,22 +16,22 @@ func TestATurnKeepsItsAxisAndLengths(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 0))
 	for range 100 {
 		w := random(r)
-		turn := Turn(w)
+		turn := Rotation(w)
 		back, across := turn.T(), w.Unit().Across()
 		angle := math.Atan2(across.Cross(turn.Apply(across)).Dot(w.Unit()), across.Dot(turn.Apply(across)))
 		if apart(back.Mul(&turn), Identity()) > 1e-14 || turn.Apply(w).Minus(w).Length() > 1e-14 || math.Abs(angle-2*math.Atan(w.Length()/2)) > 1e-14 {
-			t.Fatalf("Turn(%v) = %v", w, turn)
+			t.Fatalf("Rotation(%v) = %v", w, turn)
 		}
 	}
 }
 
-func TestNearestTurnUndoesAStretch(t *testing.T) {
+func TestNearestRotationUndoesAStretch(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 0))
 	for range 100 {
-		turn, stretch, along := Turn(random(r)), Identity(), random(r).Times(0.5)
+		turn, stretch, along := Rotation(random(r)), Identity(), random(r).Times(0.5)
 		stretch.AddOuter(along, along)
 		m := turn.Mul(&stretch)
-		if got := m.NearestTurn(Identity(), 200); apart(got, turn) > 2e-3 {
+		if got := m.NearestRotation(Identity(), 200); apart(got, turn) > 2e-3 {
 			t.Fatalf("got %v, want %v", got, turn)
 		}
 	}
@@ -40,7 +40,7 @@ func TestNearestTurnUndoesAStretch(t *testing.T) {
 func TestEigenRecoversTheAxesOfAnEllipsoid(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 0))
 	for _, want := range []V{{3, 2, 1}, {1, 1, 0}, {5, 0, 0}, {1, 1, 1}, {1, 1e-3, 1e-6}, {}} {
-		turn := Turn(random(r))
+		turn := Rotation(random(r))
 		var m M
 		m.AddOuter(turn.X.Times(want.X), turn.X)
 		m.AddOuter(turn.Y.Times(want.Y), turn.Y)

@@ -107,7 +107,7 @@ func TestMeshAndSplineJacobiansMatchDifferences(t *testing.T) {
 
 // The wrapped map is the identity, so only the triangles can tell of the rotation.
 func TestJacobianAtAVertexCarriesTheNormal(t *testing.T) {
-	rotation := vec.Turn(vec.V{X: 0.5, Y: 0.2})
+	rotation := vec.Rotation(vec.V{X: 0.5, Y: 0.2})
 	m := Mesh{Reach: 1, Vertices: []vec.V{{}, {X: 1}, {Y: 1}, {X: -1, Y: -1}}, Triangles: [][3]int{{0, 1, 2}, {0, 2, 3}, {0, 3, 1}, {0, 0, 1}}}
 	for _, y := range m.Vertices {
 		m.Images = append(m.Images, rotation.Apply(y))

@@ -82,7 +82,7 @@ func fixedDegree(degree, iterations, limit int) method {
 			Observe: func(s em.State) bool {
 				return observe(state{points: func() (linalg.Matrix, error) { return place(s) }})
 			},
-		})
+		}, new(em.Clock))
 		if err != nil {
 			return answer{}, err
 		}

@@ -62,13 +62,12 @@ type scale struct {
 	large         int   // the points of a large job
 	repeats       int   // of a single job, for a median time
 	tags          []string
-	parts         bool // measure what each part of the method contributes
 }
 
 var (
 	fullScale = scale{
 		cases: 5, points: 2000, mostCases: math.MaxInt, mostPoints: 1e6, paperPoints: 25_000,
-		sizes: []int{1e3, 1e4, 1e5, 1e6, 1e7}, large: 1e6, repeats: 3, tags: []string{"", "purego"}, parts: true,
+		sizes: []int{1e3, 1e4, 1e5, 1e6, 1e7}, large: 1e6, repeats: 3, tags: []string{"", "purego"},
 	}
 	quickScale = scale{cases: 1, points: 50, mostCases: 2, mostPoints: 56, paperPoints: 56, sizes: []int{300}, large: 400, repeats: 1, tags: []string{""}}
 )
@@ -79,7 +78,6 @@ type lab struct {
 	only     *regexp.Regexp
 	progress io.Writer
 	work     string // a scratch folder
-	overlay  string // a file of edits for the go command, or ""
 }
 
 // A table is a page.Table whose rows have yet to be measured.
@@ -110,9 +108,9 @@ func (l lab) measure(out io.Writer) (tables []page.Table, err error) {
 		if err != nil {
 			return nil, err
 		}
-		plan, families = append(plan, l.accuracy("public", public)), append(families, public...)
+		plan = append(plan, l.accuracy("public", public))
 	}
-	for _, t := range append(plan, l.contributions(families), l.growth(), l.stages(), l.builds(), l.formats()) {
+	for _, t := range append(plan, l.growth(), l.stages(), l.builds(), l.formats()) {
 		made := page.Table{Name: t.name, Header: t.header}
 		for _, r := range t.rows {
 			if !l.only.MatchString(t.name + ": " + r.name) {

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/acpd-go/acpd/internal/lab/files"
+	"github.com/acpd-go/acpd/internal/lab/page"
 	"github.com/acpd-go/acpd/internal/lab/synth"
 	"github.com/acpd-go/acpd/linalg"
 )
@@ -24,7 +25,7 @@ func TestFigures(t *testing.T) {
 	for v, want := range map[float64]string{
 		2.94e-7: "2.9e-7", 0.00123: "0.0012", 0.0996: "0.10", 0.001: "0.0010", 4.26: "4.3", 13.4: "13", 127: "130", math.Inf(1): "fails",
 	} {
-		if got := figure(v); got != want {
+		if got := page.Figure(v); got != want {
 			t.Errorf("%g: got %s, want %s", v, got, want)
 		}
 	}
@@ -42,19 +43,11 @@ func TestThePageHasAPlaceForEveryTable(t *testing.T) {
 		t.Fatal(err)
 	}
 	l := lab{scale: fullScale}
-	for _, table := range []table{machine(), l.accuracy("generated", generatedFamilies(1, 1)), l.accuracy("public", nil), l.contributions(nil), l.growth(), l.stages(), l.builds(), l.formats()} {
+	for _, table := range []table{machine(), l.accuracy("generated", generatedFamilies(1, 1)), l.accuracy("public", nil), l.growth(), l.stages(), l.builds(), l.formats()} {
 		_, rest, _ := strings.Cut(string(text), "<!-- "+table.name+" -->\n| "+strings.Join(table.header, " | ")+" |\n")
 		rows, _, _ := strings.Cut(rest, "\n\n")
 		if got := strings.Count(strings.TrimSpace(rows), "\n"); rows == "" || table.rows != nil && got != len(table.rows) {
 			t.Errorf("the page has %d rows of the table %s, or other columns; want %d", got, table.name, len(table.rows))
-		}
-	}
-}
-
-func TestEveryPartCanBeSwitchedOff(t *testing.T) {
-	for _, p := range parts {
-		if _, _, err := p.edited(); err != nil {
-			t.Error(err)
 		}
 	}
 }

@@ -17,7 +17,7 @@ func (l lab) command(tags string) (string, error) {
 	if _, err := os.Stat(path); err == nil {
 		return path, nil
 	}
-	if said, err := exec.Command("go", "build", "-tags", tags, "-overlay", l.overlay, "-o", path, module+"/cmd/acpd").CombinedOutput(); err != nil {
+	if said, err := exec.Command("go", "build", "-tags", tags, "-o", path, module+"/cmd/acpd").CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building acpd: %w: %s", err, said)
 	}
 	return path, nil

@@ -1,13 +1,9 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/internal/lab/files"
@@ -65,36 +61,14 @@ func publicFamilies(dataDir string) (families []family, err error) {
 	return append(families, bodies), nil
 }
 
-// storedCase reads a folder of fixed.*, moving.* and truth.csv, with perhaps
-// marks.csv, which the truth is then for, and flags.
 func storedCase(dir string, measure measure) (job, error) {
-	find := func(stem string) string {
-		found, _ := fs.Glob(os.DirFS(dir), stem+".*") // the pattern is well formed
-		return append(found, "")[0]
-	}
-	j := job{name: filepath.Base(dir), dir: dir, fixed: find("fixed"), moving: find("moving"), marks: find("marks")}
-	if j.fixed == "" || j.moving == "" {
-		return j, fmt.Errorf("%s lacks a fixed or a moving set", dir)
-	}
-	flags, err := os.ReadFile(filepath.Join(dir, "flags"))
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return j, err
-	}
-	moving, err := files.Read(filepath.Join(dir, j.moving))
+	c, err := files.ReadCase(dir)
 	if err != nil {
-		return j, err
+		return job{}, err
 	}
-	judged := moving
-	if j.marks != "" {
-		if judged, err = files.Read(filepath.Join(dir, j.marks)); err != nil {
-			return j, err
-		}
-	}
-	truth, err := files.Read(filepath.Join(dir, "truth.csv"))
-	if err == nil && (truth.Rows != judged.Rows || truth.Cols != judged.Cols) {
-		err = fmt.Errorf("%s: the truth is %d×%d, for points that are %d×%d", dir, truth.Rows, truth.Cols, judged.Rows, judged.Cols)
-	}
-	j.flags, j.points = strings.Fields(string(flags)), moving.Rows
-	j.judge = func(moved linalg.Matrix) float64 { return measure(moved, truth) }
-	return j, err
+	moving, err := files.Read(filepath.Join(dir, c.Moving))
+	return job{
+		name: filepath.Base(dir), dir: dir, fixed: c.Fixed, moving: c.Moving, marks: c.Marks, flags: c.Flags, points: moving.Rows,
+		judge: func(moved linalg.Matrix) float64 { return measure(moved, c.Truth) },
+	}, err
 }

@@ -98,22 +98,9 @@ func (all outcomes) spread(of func(outcome) float64) string {
 	if values == nil || math.IsNaN(values[0]) {
 		return ""
 	}
-	return strings.Join(slices.Compact([]string{figure(page.Median(values)), figure(slices.Max(values))}), "/")
+	return strings.Join(slices.Compact([]string{page.Figure(page.Median(values)), page.Figure(slices.Max(values))}), "/")
 }
 
-// figure has two digits, which is all that a median of a few cases can claim.
-func figure(v float64) string {
-	switch {
-	case math.IsInf(v, 1):
-		return "fails"
-	case v < 0.001:
-		return strings.Replace(strconv.FormatFloat(v, 'e', 1, 64), "e-0", "e-", 1)
-	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', 1, 64), 64)
-	return strconv.FormatFloat(rounded, 'f', max(0, 1-int(math.Floor(math.Log10(rounded)+1e-9))), 64)
-}
-
-// grouped returns a count with commas.
 func grouped(n int) string {
 	if n < 1000 {
 		return strconv.Itoa(n)
@@ -138,7 +125,7 @@ func (l lab) growth() table {
 			if o.MiB > 0 {
 				memory = grouped(int(math.Round(o.MiB)))
 			}
-			return []string{figure(o.error), figure(o.Seconds), memory}, err
+			return []string{page.Figure(o.error), page.Figure(o.Seconds), memory}, err
 		}})
 	}
 	return t
@@ -196,7 +183,7 @@ func (l lab) builds() table {
 				if err != nil {
 					return nil, err
 				}
-				cells = append(cells, figure(o.error), figure(o.Seconds))
+				cells = append(cells, page.Figure(o.error), page.Figure(o.Seconds))
 			}
 			return cells, nil
 		}})
@@ -220,7 +207,7 @@ func (l lab) formats() table {
 			if err != nil {
 				return nil, err
 			}
-			cells = append(cells, figure(o.Seconds))
+			cells = append(cells, page.Figure(o.Seconds))
 		}
 		return cells, nil
 	}}}}

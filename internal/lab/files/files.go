@@ -14,20 +14,26 @@ import (
 
 // Read returns the points of a file of any format.
 func Read(path string) (linalg.Matrix, error) {
+	points, _, err := ReadMesh(path)
+	return points, err
+}
+
+// ReadMesh returns its triangles too, if it has any.
+func ReadMesh(path string) (linalg.Matrix, [][3]int, error) {
 	format, err := pointio.FormatOf(path)
 	if err != nil {
-		return linalg.Matrix{}, err
+		return linalg.Matrix{}, nil, err
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return linalg.Matrix{}, err
+		return linalg.Matrix{}, nil, err
 	}
 	defer file.Close()
 	cloud, err := pointio.Read(file, format, pointio.ReadOptions{Name: path})
 	if err != nil {
-		return linalg.Matrix{}, err
+		return linalg.Matrix{}, nil, err
 	}
-	return linalg.Matrix{Rows: len(cloud.Coords()) / cloud.Dim(), Cols: cloud.Dim(), Data: cloud.Coords()}, nil
+	return linalg.Matrix{Rows: len(cloud.Coords()) / cloud.Dim(), Cols: cloud.Dim(), Data: cloud.Coords()}, cloud.Triangles(), nil
 }
 
 // ReadMatched returns a public pair whose rows correspond.

@@ -4,8 +4,10 @@ package page
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -77,4 +79,16 @@ func Median(values []float64) float64 {
 	sorted := slices.Clone(values)
 	slices.Sort(sorted)
 	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+}
+
+// Figure has two digits, which is all that a median of a few cases can claim.
+func Figure(v float64) string {
+	switch {
+	case math.IsInf(v, 1):
+		return "fails"
+	case v < 0.001:
+		return strings.Replace(strconv.FormatFloat(v, 'e', 1, 64), "e-0", "e-", 1)
+	}
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', 1, 64), 64)
+	return strconv.FormatFloat(rounded, 'f', max(0, 1-int(math.Floor(math.Log10(rounded)+1e-9))), 64)
 }

@@ -1,0 +1,125 @@
+package auto
+
+import (
+	"github.com/acpd-go/acpd/internal/fit/loop"
+	"github.com/acpd-go/acpd/internal/fit/propose"
+	"github.com/acpd-go/acpd/internal/fit/score"
+)
+
+// Default is the plan of the default method.
+var Default = Plan{proposers, schedule}
+
+var proposers = []Proposer{
+	{"given", (*propose.Source).Given},
+	{"as they lie", (*propose.Source).AsTheyLie},
+	{"equal areas", (*propose.Source).EqualAreas},
+	{"most landmarks", (*propose.Source).MostLandmarks},
+	{"axes", (*propose.Source).Axes},
+	{"mirrored axes", (*propose.Source).MirroredAxes},
+	{"triangles", (*propose.Source).Triangles},
+	{"curves", (*propose.Source).Curves},
+	{"rigid agreement", (*propose.Source).Poses},
+	{"part agreement", (*propose.Source).Parts},
+	{"growth", (*propose.Source).Wholes},
+}
+
+type (
+	from   = []string
+	passes = []loop.Pass
+)
+
+var (
+	glance = score.Detail{Points: 256, Choosers: 100}
+	look   = score.Detail{Points: 1000, Choosers: 300}
+	study  = score.Detail{Points: 8000, Choosers: 1500}
+)
+
+// apart, in radii, is how much two candidates must differ to be worth refining both.
+const apart = 0.15
+
+var (
+	starts     = from{"given", "most landmarks", "pose"}
+	taylorMaps = from{"smooth", "supple", "stiff", "stiff part", "still", "one to one", "clutter", "occlusion", "thread", "mass", "fine smooth"}
+)
+
+var schedule = []Round{
+	{ // One set may already lie on the other.
+		{Name: "unmoved", Stage: "global", From: from{"as they lie", "given"}, Passes: passes{unmoved}, Detail: study},
+	},
+	// Find the pose.
+	{{Name: "rough pose", Stage: "search", When: searches, From: from{"given", "axes"}, Passes: passes{roughPose}, Detail: glance, Quiet: true, Sketch: true}},
+	{{Name: "pose", Stage: "search", From: from{"rough pose", "triangles"}, Take: 8, Apart: 0.3, Within: 2, Passes: passes{bentPose}, Detail: look, Quiet: true, Sketch: true}},
+	{{Name: "overlap", Stage: "search", When: searches, From: from{"as they lie", "most landmarks", "pose", "triangles"}, Take: 2, Apart: 0.3, Within: 0.4, Partial: true, Passes: overlapping, Detail: look, Quiet: true}},
+	{ // Fit one Taylor map.
+		{Name: "smooth", Stage: "global", From: starts, Take: 1, Apart: 0.5, Passes: passes{partialFixed, firmFit, lock}, Detail: study},
+		{Name: "thread", Stage: "global", From: from{"curves"}, Passes: passes{threaded, lock}, Detail: study},
+		{Name: "stiff", Stage: "stiff", From: from{"overlap"}, Take: 1, Passes: passes{stiffFit}, Detail: study},
+		{Name: "still", Stage: "stiff", When: inPlace, From: from{"given"}, Partial: true, Passes: passes{stillFit}, Detail: study},
+		{Name: "clutter", Stage: "global", When: small, From: starts, Take: 1, Apart: 0.5, Passes: passes{cluttered, lock}, Detail: study},
+		{Name: "occlusion", Stage: "global", When: small, From: starts, Take: 1, Apart: 0.5, Passes: passes{occluded, lock}, Detail: study},
+		{Name: "one to one", Stage: "global", When: small, From: from{"pose"}, Take: 3, Within: 1, Passes: passes{oneToOne}, Detail: study},
+	},
+	{
+		{Name: "patches", Stage: "local", From: taylorMaps, Take: 1, Passes: passes{coarsePatches}, Detail: study},
+		{Name: "supple", Stage: "global", When: mayLock, From: starts, Take: 1, Apart: 0.5, Passes: passes{partialMoving, suppleFit, lock}, Detail: study},
+		{Name: "mass", Stage: "global", When: sampledAlike, From: starts, Take: 1, Apart: 0.5, Passes: passes{coarseMass, fineMass, finestMass, lock}, Detail: study},
+	},
+	// If that leaves gaps, look for parts and limbs.
+	{{Name: "overlap part", Stage: "search", When: unsettled, From: from{"rigid agreement"}, Partial: true, Passes: overlapping, Detail: look, Quiet: true}},
+	{
+		{Name: "stiff part", Stage: "stiff", From: from{"overlap part"}, Take: 1, Passes: passes{stiffFit}, Detail: study},
+		{Name: "transport", Stage: "local", When: mayHaveMoved, From: from{"equal areas"}, Passes: passes{transport(0.3, 0.83, 24), coarsePatches}, Detail: study},
+		{Name: "whole", Stage: "local", When: mayHaveLimbs, From: from{"growth"}, Passes: passes{toWhole, transport(0.15, 0.66, 8), coarsePatches}, Detail: study},
+		{Name: "part", Stage: "local", When: mayHaveLimbs, From: from{"part agreement"}, Passes: passes{toPart, coarsePatches}, Detail: study},
+	},
+	// Give the leaders more freedom.
+	{
+		{Name: "fine smooth", Stage: "global", From: from{"smooth", "supple"}, Take: 1, Within: 1, Passes: passes{closestFit, lock}, Detail: study, Replaces: true},
+		{Name: "more patches", Stage: "local", From: from{"patches", "transport", "whole", "part", "stiff part"}, Take: 2, Within: 0.8, Passes: passes{mediumPatches}, Detail: study, Replaces: true},
+	},
+	{
+		{Name: "fine patches", Stage: "local", From: from{"more patches"}, Take: 1, Within: 0.5, Passes: passes{finePatches}, Detail: study, Replaces: true},
+		{Name: "patches over", Stage: "local", From: taylorMaps, Take: 1, Within: 1, Passes: passes{over(mediumPatches), over(finePatches)}, Detail: study},
+	},
+	// See whether the mirror image would have done better.
+	{{Name: "rough mirror", Stage: "search", When: mayBeMirrored, From: from{"mirrored axes"}, Passes: passes{roughPose}, Detail: glance, Quiet: true, Sketch: true}},
+	{{Name: "mirror", Stage: "search", From: from{"rough mirror"}, Take: 2, Apart: 0.3, Passes: passes{bentPose, stiff(3, 1000, 250, 8, 0.04)}, Detail: study, Quiet: true, Witness: true}},
+}
+
+func searches(r *run) bool { return propose.Searches(r.Problem) }
+func inPlace(r *run) bool  { return r.InPlace }
+
+// small sets show little shape, and cost little.
+func small(r *run) bool { return max(r.Fixed.Pool.Rows, r.Moving.Pool.Rows) <= 500 }
+
+func mayLock(r *run) bool {
+	return small(r) || r.best.Correlation > 0.5 && r.best.Excess < 2.5 && unsettled(r) || !r.HasNormals()
+}
+
+func leavesGaps(c *Candidate) bool {
+	off := min(c.Unexplained[0], c.Unexplained[1])
+	return off > 0.07 || off > 0.035 && c.Excess > 1
+}
+
+// unsettled reports whether the best fit leaves more than noise and sampling explain.
+func unsettled(r *run) bool {
+	return leavesGaps(r.best) || min(r.best.Alone[0], r.best.Alone[1]) > 0.06 || max(r.best.Alone[0], r.best.Alone[1]) > 0.08 && r.best.Strain > 0.04
+}
+
+// A polynomial bends a tube or a sheet by sliding along it, which leaves strain but no gaps.
+func mayHaveLimbs(r *run) bool {
+	b := r.best
+	slid := b.Fit.Patches > 0 && b.Parent.Strain > 2*b.Strain+0.02
+	return r.CanPatch() && (leavesGaps(b) || slid || max(b.Alone[0], b.Alone[1]) > 0.08 && b.Strain > 0.04 && b.Excess > 0.5)
+}
+
+func mayHaveMoved(r *run) bool {
+	return mayHaveLimbs(r) || r.CanPatch() && (!r.HasNormals() || r.best.Fit.Patches > 0)
+}
+
+func mayBeMirrored(r *run) bool {
+	return !r.Mirror && r.HasNormals() && (leavesGaps(r.best) || r.best.Fit.Patches > 0 && r.best.Strain > 0.1) && r.best.Strain > 0.04 || r.best.Strain == 0 && leavesGaps(r.best)
+}
+
+// sampledAlike reports whether the sets' densities go together, and they have more points than patches can use.
+func sampledAlike(r *run) bool { return r.Count() > 8000 && r.best.Correlation > 0.7 }

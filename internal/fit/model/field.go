@@ -1,0 +1,158 @@
+package model
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/sets"
+	"github.com/acpd-go/acpd/internal/geom/shape"
+	"github.com/acpd-go/acpd/internal/geom/vec"
+	"github.com/acpd-go/acpd/internal/geom/warp"
+	"github.com/acpd-go/acpd/linalg"
+)
+
+// A patch is the map y ↦ T + A(y − g) about a centre g.
+type patch struct {
+	T vec.V
+	A vec.M
+}
+
+// add adds s·q.
+func (p *patch) add(s float64, q *patch) {
+	p.T, p.A.X, p.A.Y, p.A.Z = p.T.Add(s, q.T), p.A.X.Add(s, q.A.X), p.A.Y.Add(s, q.A.Y), p.A.Z.Add(s, q.A.Z)
+}
+
+// push adds a force that acts at an offset from the centre.
+func (p *patch) push(force, offset vec.V) {
+	p.T, p.A.X, p.A.Y, p.A.Z = p.T.Plus(force), p.A.X.Add(offset.X, force), p.A.Y.Add(offset.Y, force), p.A.Z.Add(offset.Z, force)
+}
+
+func (p *patch) dot(q *patch) float64 {
+	return p.T.Dot(q.T) + p.A.X.Dot(q.A.X) + p.A.Y.Dot(q.A.Y) + p.A.Z.Dot(q.A.Z)
+}
+
+// A field is patches on a lattice: one smooth map.
+type field struct {
+	*lattice
+	set       *sets.Set
+	under     Map // which has brought the shape to where it rests, if any has
+	patches   []patch
+	rotations []vec.M // the nearest to each A, which mirror if the patches do
+	scale     float64 // that the patches are held to
+}
+
+func (f field) Scale() float64 {
+	if f.under != nil {
+		return f.scale * f.under.Scale()
+	}
+	return f.scale
+}
+
+func (f field) Mirrors() bool    { return f.rotations[0].Det() < 0 || f.under != nil && f.under.Mirrors() }
+func (f field) Freedom() float64 { return float64(len(f.patches)) }
+
+func (f field) State() em.State {
+	s := em.State{Degree: 1, Patches: len(f.patches)}
+	if f.under != nil {
+		s.Degree = f.under.State().Degree
+	}
+	s.Stages = sync.OnceValue(func() (stages []warp.Stage) {
+		if f.under != nil {
+			stages = f.under.State().Stages()
+		}
+		maps := linalg.Matrix{Rows: len(f.patches), Cols: f.dim * (f.dim + 1)}
+		for _, p := range f.patches {
+			maps.Data = append(maps.Data, vec.Matrix([]vec.V{p.T, p.A.X, p.A.Y, p.A.Z}[:f.dim+1], f.dim).T().Data...)
+		}
+		return slices.Clip(append(stages, warp.NewPatches(vec.Matrix(f.centers, f.dim), maps, f.radius)))
+	})
+	return s
+}
+
+// rest returns a sample as the patches find it.
+func (f field) rest(s *sets.Sample) (sets.Moved, error) {
+	if f.under != nil {
+		return f.under.Move(s, true)
+	}
+	return sets.Moved{Points: s.Points, Normals: s.Normals}, nil
+}
+
+func (f field) Move(s *sets.Sample, withNormals bool) (sets.Moved, error) {
+	rest, err := f.rest(s)
+	if err != nil {
+		return rest, err
+	}
+	return f.move(s, rest, withNormals), nil
+}
+
+func (f field) move(s *sets.Sample, rest sets.Moved, withNormals bool) sets.Moved {
+	moved := sets.Moved{Points: linalg.NewMatrix(s.Len(), f.dim), Scale: f.Scale()}
+	for i, home := range s.Home {
+		var image vec.V
+		y := vec.At(rest.Points, i)
+		for _, sh := range f.of(home) {
+			p := &f.patches[sh.patch]
+			image = image.Add(sh.weight, p.T.Plus(p.A.Apply(y.Minus(f.centers[sh.patch]))))
+		}
+		image.Put(moved.Points, i)
+	}
+	if !withNormals || rest.Normals == nil {
+		return moved
+	}
+	side, cofactors := math.Copysign(1, f.rotations[0].Det()), make([]vec.M, len(f.patches))
+	for j := range cofactors {
+		cofactors[j] = f.patches[j].A.Cofactors()
+	}
+	moved.Normals = make([]vec.V, s.Len())
+	for i, home := range s.Home {
+		var n vec.V
+		for _, sh := range f.of(home) {
+			n = n.Add(side*sh.weight, cofactors[sh.patch].Apply(rest.Normals[i]))
+		}
+		moved.Normals[i] = n.Unit()
+	}
+	return moved
+}
+
+// at returns the blend of the patches at a point of the shape, which rests at y.
+func (f field) at(point int32, y vec.V) (p patch) {
+	for _, sh := range f.of(point) {
+		q := &f.patches[sh.patch]
+		p.add(sh.weight, &patch{q.T.Plus(q.A.Apply(y.Minus(f.centers[sh.patch]))), q.A})
+	}
+	return p
+}
+
+func (f field) tangents(count int) ([]patch, error) {
+	patches := make([]patch, count)
+	for j, y := range f.set.Surface.Points[:count] {
+		patches[j] = f.at(int32(j), y)
+	}
+	return patches, nil
+}
+
+// refined returns the same map, nearly, on another lattice.
+func (f field) refined(l *lattice) field {
+	fine := f
+	fine.lattice, fine.patches, fine.rotations = l, make([]patch, len(l.centers)), make([]vec.M, len(l.centers))
+	for j, g := range l.centers {
+		fine.patches[j] = f.at(int32(j), g)
+		fine.rotations[j] = fine.patches[j].A.NearestRotation(f.rotations[f.region[j]], 2)
+	}
+	return fine
+}
+
+// medianScale is that of the typical patch.
+func (f field) medianScale() float64 {
+	scales := make([]float64, len(f.patches))
+	for j := range scales {
+		a, r := &f.patches[j].A, &f.rotations[j]
+		scales[j] = a.Dot(r) / 3
+		if f.dim == 2 {
+			scales[j] = (a.X.Dot(r.X) + a.Y.Dot(r.Y)) / 2
+		}
+	}
+	return math.Max(shape.Median(scales), 1e-6)
+}

@@ -1,0 +1,135 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/acpd-go/acpd/internal/geom/shape"
+	"github.com/acpd-go/acpd/internal/geom/vec"
+	"github.com/acpd-go/acpd/linalg"
+)
+
+const (
+	// spin only steadies a step, since R then follows A.
+	spin = 0.05
+	// A tie has half its weight at jointBend times the median's energy plus leastBend.
+	jointBend = 12.0
+	leastBend = 0.5
+)
+
+// A solver makes M-steps, reusing its buffers.
+type solver struct {
+	moments    []moments
+	round      []roundMoments
+	gap, slope []float64 // the weights of each tie's two terms
+	residual   []patch
+	system
+}
+
+func zeroed[T patch | moments | roundMoments | float64 | int32](buffer []T, n int) []T {
+	buffer = slices.Grow(buffer[:0], n)[:n]
+	clear(buffer)
+	return buffer
+}
+
+func (s *solver) begin(patches int) {
+	s.moments, s.round, s.residual = zeroed(s.moments, patches), zeroed(s.round, patches), zeroed(s.residual, patches)
+	s.blocks = slices.Grow(s.blocks[:0], patches)[:patches]
+}
+
+// improve moves the patches towards the minimum of the pulls and two priors: the
+// mean over patches of ‖sym(RᵀA) − scale·I‖² + spin·‖skew(RᵀA)‖², and the mean over
+// ties of 6‖their mismatch at the midpoint‖²/L⁴ + ‖ΔA‖²/L².
+func (s *solver) improve(f *field, stretch, bend float64, joints bool) {
+	s.addTies(f, bend, joints)
+	weight := stretch / float64(len(f.patches)) / (f.scale * f.scale)
+	for j := range f.patches {
+		r := &f.rotations[j]
+		back := r.T()
+		b := back.Mul(&f.patches[j].A)
+		bt := b.T()
+		even, odd := (1+spin)/2, (1-spin)/2
+		strain := vec.M{X: b.X.Times(even).Add(odd, bt.X), Y: b.Y.Times(even).Add(odd, bt.Y), Z: b.Z.Times(even).Add(odd, bt.Z)}
+		strain.X.X, strain.Y.Y, strain.Z.Z = strain.X.X-f.scale, strain.Y.Y-f.scale, strain.Z.Z-f.scale
+		s.residual[j].add(-weight, &patch{A: r.Mul(&strain)})
+		s.round[j].addToSlopes(weight * even)
+		s.round[j][0] += 1e-9 * weight // holds a patch that nothing else does
+		setBlock(&s.blocks[j], &s.moments[j], &s.round[j], weight*odd, r)
+	}
+	s.link(f.ties, s.gap, s.slope)
+	s.solve(s.residual, solves)
+	f.patches, f.rotations = slices.Clone(f.patches), slices.Clone(f.rotations) // the old ones may be on record
+	for j := range f.patches {
+		f.patches[j].add(1, &s.residual[j])
+		f.rotations[j] = f.patches[j].A.NearestRotation(f.rotations[j], 2)
+	}
+}
+
+// addPull takes the places where the pull's points rest.
+//
+// The gradient is exact, but for the matrix each patch takes its share of a
+// spring as if it alone moved the point. By Jensen's inequality that overstates
+// the energy, so steps are safe, and only the ties couple the patches.
+func (s *solver) addPull(f *field, p Pull, rest linalg.Matrix) {
+	for i, home := range p.On.Home {
+		y, force, stiffness := vec.At(rest, i), vec.At(p.Force, i), p.Stiffness.Row(i)
+		if stiffness[0] == 0 && force == (vec.V{}) {
+			continue
+		}
+		var spring sym
+		copy(spring[:], stiffness)
+		for _, sh := range f.of(home) {
+			offset := y.Minus(f.centers[sh.patch])
+			s.residual[sh.patch].push(force.Times(sh.weight), offset)
+			if len(stiffness) == 1 {
+				s.round[sh.patch].add(sh.weight*stiffness[0], offset)
+			} else {
+				s.moments[sh.patch].add(sh.weight, offset, &spring)
+			}
+		}
+	}
+}
+
+// mismatch returns the differences between a tie's patches: of their images of
+// the midpoint, and of their slopes.
+func (t *tie) mismatch(patches []patch) (gap vec.V, slope patch) {
+	a, b := &patches[t.a], &patches[t.b]
+	slope.A = vec.M{X: a.A.X.Minus(b.A.X), Y: a.A.Y.Minus(b.A.Y), Z: a.A.Z.Minus(b.A.Z)}
+	return a.T.Minus(b.T).Plus(a.A.Apply(t.half)).Plus(b.A.Apply(t.half)), slope
+}
+
+// bends returns each tie's energy.
+func (f *field) bends(dst []float64) []float64 {
+	dst = zeroed(dst, len(f.ties))
+	for i := range f.ties {
+		t := &f.ties[i]
+		gap, slope := t.mismatch(f.patches)
+		dst[i] = (6*gap.Length2()*t.inverse + slope.dot(&slope)) * t.inverse / (f.scale * f.scale)
+	}
+	return dst
+}
+
+func (s *solver) addTies(f *field, bend float64, joints bool) {
+	s.gap, s.slope = zeroed(s.gap, len(f.ties)), zeroed(s.slope, len(f.ties))
+	usual := 1.0
+	if joints {
+		s.slope = f.bends(s.slope)
+		copy(s.gap, s.slope)
+		usual = jointBend * (shape.Median(s.gap) + leastBend)
+	}
+	weight := bend / float64(len(f.ties)) / (f.scale * f.scale)
+	for i := range f.ties {
+		t := &f.ties[i]
+		s.slope[i] = weight * t.inverse / (1 + s.slope[i]/usual)
+		s.gap[i] = 6 * s.slope[i] * t.inverse
+		gap, slope := t.mismatch(f.patches)
+		a, b, back := &s.residual[t.a], &s.residual[t.b], t.half.Times(-1)
+		a.push(gap.Times(-s.gap[i]), t.half)
+		b.push(gap.Times(s.gap[i]), back)
+		a.add(-s.slope[i], &slope)
+		b.add(s.slope[i], &slope)
+		s.round[t.a].add(s.gap[i], t.half)
+		s.round[t.b].add(s.gap[i], back)
+		s.round[t.a].addToSlopes(s.slope[i])
+		s.round[t.b].addToSlopes(s.slope[i])
+	}
+}

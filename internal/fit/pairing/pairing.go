@@ -1,0 +1,273 @@
+// Package pairing finds each point's partners in the other set, both ways. Every
+// matcher that goes by nearness, the score and the verdict rest on it.
+package pairing
+
+import (
+	"context"
+	"math"
+
+	"github.com/acpd-go/acpd/internal/fit/sets"
+	"github.com/acpd-go/acpd/internal/geom/shape"
+	"github.com/acpd-go/acpd/internal/geom/spatial"
+	"github.com/acpd-go/acpd/internal/geom/vec"
+	"github.com/acpd-go/acpd/internal/num/parallel"
+)
+
+const (
+	// MaxRivals is the most partners that a point may have.
+	MaxRivals = 8
+	// shortlist is how many of the nearest are weighed where normals or features have a say.
+	shortlist = 16
+	// normalLength, in radii, is the distance that a unit difference of normals counts as.
+	normalLength = 0.06
+	// mutual is how many times as far a point may lie from its nearest as that does from its own.
+	mutual = 2.0
+	batch  = 1024 // choices in a chunk of work
+)
+
+// A Choice is a point and those that it has chosen in the other set, the likeliest first.
+type Choice struct {
+	Own   int32
+	Near  [MaxRivals]int32
+	Count int8
+	// Alone says that it seems to have no partner. It lies beyond the other set's edge,
+	// or its nearest has something much nearer, as with the back of an object and a
+	// scan of its front.
+	Alone bool
+	Share float64 // of the mass of its set's choosers
+}
+
+// A Pair is a moved point and a fixed one.
+type Pair struct {
+	Moving, Fixed int32
+	Distance2     float64
+	// Unlike is the squared distance between their features, over what is usual for partners.
+	Unlike float64
+
+	// Where a set has normals:
+	Offset, Normal vec.V   // from the moved point to the fixed one
+	Gap            float64 // Offset along Normal; without normals, the whole distance
+	Cos            float64 // between the two normals; never negative unless they are signed
+}
+
+// A Pairing pairs two samples up, again and again as the moving one moves.
+type Pairing struct {
+	X, Y    *sets.Sample // fixed and moving
+	Moved   sets.Moved
+	Choices []Choice // the moving points', then the fixed points'
+	Inward  int      // how many are the moving points'
+
+	tree            *spatial.Tree // of the moved points
+	rivals, threads int
+	featureVariance float64
+	// side is 1 if the sets' normals point to the same side, −1 if not, and 0 if that is unknown.
+	side            float64
+	signed, outward bool
+}
+
+// New lets at most so many points of each sample choose so many rivals each.
+func New(p sets.Pair, x, y *sets.Sample, choosers, rivals, threads int) *Pairing {
+	g := newPairing(x, y, choosers, rivals, threads)
+	g.signed, g.outward = p.Signed(), p.Outward()
+	if g.outward {
+		g.side = 1
+	}
+	return g
+}
+
+func newPairing(x, y *sets.Sample, choosers, rivals, threads int) *Pairing {
+	g := &Pairing{
+		X: x, Y: y, tree: y.Tree.Clone(), Inward: min(choosers, y.Len()), rivals: rivals, threads: threads,
+		featureVariance: sets.FeatureVariance(x, y),
+	}
+	g.Choices = make([]Choice, 0, g.Inward+min(choosers, x.Len()))
+	for _, s := range []*sets.Sample{y, x} {
+		var total float64
+		picks := sets.Scattered(s.Len(), choosers)
+		for _, i := range picks {
+			total += s.Mass[i]
+		}
+		for _, i := range picks {
+			g.Choices = append(g.Choices, Choice{Own: i, Share: s.Mass[i] / total})
+		}
+	}
+	return g
+}
+
+// HasNormals reports whether pairs have a Normal.
+func (g *Pairing) HasNormals() bool { return g.X.Normals != nil || g.Y.Normals != nil }
+
+// Search pairs the points afresh. To keep the pairs as the points move, set Moved instead.
+func (g *Pairing) Search(ctx context.Context, moved sets.Moved) error {
+	g.Moved = moved
+	g.tree.Move(moved.Points)
+	err := parallel.Ranges(ctx, g.threads, len(g.Choices), batch, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if g.Choices[i].Count == 0 && i > lo && i != g.Inward {
+				g.Choices[i].Near[0] = g.Choices[i-1].Near[0] // a hint
+			}
+			g.choose(i)
+		}
+	})
+	if g.signed && !g.outward && err == nil {
+		var sum float64
+		for i := range g.Choices {
+			y, x := g.ends(i, g.Choices[i].Near[0])
+			if !g.Choices[i].Alone {
+				sum += moved.Normals[y].Dot(g.X.Normals[x])
+			}
+		}
+		g.side = math.Copysign(1, sum)
+	}
+	return err
+}
+
+// ends returns the moved and the fixed point of choice i's pair with another point.
+func (g *Pairing) ends(i int, other int32) (y, x int32) {
+	if i < g.Inward {
+		return g.Choices[i].Own, other
+	}
+	return other, g.Choices[i].Own
+}
+
+func (g *Pairing) choose(i int) {
+	c := &g.Choices[i]
+	own, other := g.tree, g.X.Tree
+	if i >= g.Inward {
+		own, other = other, own
+	}
+	var buffer [shortlist]spatial.Neighbour
+	at, near := own.Points.Row(int(c.Own)), buffer[:1]
+	if g.rivals == 1 {
+		near[0] = other.NearestFrom(at, int(c.Near[0]))
+	} else {
+		near = other.Neighbours(buffer[:g.rivals], at)
+	}
+	if g.X.Features.Cols > 0 || g.cos(g.ends(i, int32(near[0].Index))) < 0 {
+		near = g.likeliest(i, other.Neighbours(buffer[:], at))
+	}
+	c.Count = int8(len(near))
+	for k, n := range near {
+		c.Near[k] = int32(n.Index)
+	}
+
+	p, reach := g.Pair(i, 0), g.Reach(i)
+	c.Alone = p.Distance2 > reach*reach
+	if along := reach + math.Abs(p.Gap)/2; c.Alone && p.Distance2-p.Gap*p.Gap < along*along {
+		back := own.NearestFrom(other.Points.Row(int(c.Near[0])), int(c.Own))
+		c.Alone = math.Sqrt(p.Distance2) > mutual*math.Sqrt(back.Distance2)+reach
+	}
+}
+
+// likeliest adds normals and features to the distances, and returns the nearest by that.
+func (g *Pairing) likeliest(i int, near []spatial.Neighbour) []spatial.Neighbour {
+	length, spacing := normalLength*min(1, g.Moved.Scale), max(g.X.Spacing, g.Moved.Scale*g.Y.Spacing)
+	for k := range near {
+		y, x := g.ends(i, int32(near[k].Index))
+		near[k].Distance2 += 2*length*length*(1-g.cos(y, x)) + spacing*spacing*g.unlike(y, x)
+		for j := k; j > 0 && near[j].Distance2 < near[j-1].Distance2; j-- {
+			near[j], near[j-1] = near[j-1], near[j]
+		}
+	}
+	return near[:min(g.rivals, len(near))]
+}
+
+// cos is that between signed normals, and 1 between others.
+func (g *Pairing) cos(y, x int32) float64 {
+	if g.side == 0 {
+		return 1
+	}
+	return g.side * g.Moved.Normals[y].Dot(g.X.Normals[x])
+}
+
+func (g *Pairing) unlike(y, x int32) float64 {
+	return g.Y.Unlike(int(y), &g.X.Guidance, int(x)) / g.featureVariance
+}
+
+// Reach returns how far the other set may go on from the first point of choice i.
+func (g *Pairing) Reach(i int) float64 {
+	if i < g.Inward {
+		return g.X.Reach[g.Choices[i].Near[0]]
+	}
+	return g.Moved.Scale * g.Y.Reach[g.Choices[i].Near[0]]
+}
+
+// OnRim reports whether the first point of choice i is where its surface ends.
+func (g *Pairing) OnRim(i int) bool {
+	rim := g.Y.Rim
+	if i < g.Inward {
+		rim = g.X.Rim
+	}
+	return rim != nil && rim[g.Choices[i].Near[0]]
+}
+
+// Pair returns choice i's pair with its k-th point.
+func (g *Pairing) Pair(i, k int) (p Pair) {
+	p.Moving, p.Fixed = g.ends(i, g.Choices[i].Near[k])
+	p.Cos = 1
+	if g.X.Features.Cols > 0 {
+		p.Unlike = g.unlike(p.Moving, p.Fixed)
+	}
+	if !g.HasNormals() {
+		p.Distance2 = spatial.Distance2(g.X.Points.Row(int(p.Fixed)), g.Moved.Points.Row(int(p.Moving)))
+		p.Gap = math.Sqrt(p.Distance2)
+		return p
+	}
+	p.Offset = vec.At(g.X.Points, int(p.Fixed)).Minus(vec.At(g.Moved.Points, int(p.Moving)))
+	switch {
+	case g.X.Normals == nil:
+		p.Normal = g.Moved.Normals[p.Moving]
+	case g.Y.Normals == nil:
+		p.Normal = g.X.Normals[p.Fixed]
+	default: // the denser set's is the better
+		a, b, reachX, reachY := g.X.Normals[p.Fixed], g.Moved.Normals[p.Moving], g.X.Reach[p.Fixed], g.Moved.Scale*g.Y.Reach[p.Moving]
+		cos := a.Dot(b)
+		p.Normal, p.Cos = a.Times(reachY).Add(math.Copysign(reachX, cos), b).Unit(), g.side*cos
+		if g.side == 0 {
+			p.Cos = math.Abs(cos)
+		}
+	}
+	p.Distance2, p.Gap = p.Offset.Length2(), p.Offset.Dot(p.Normal)
+	return p
+}
+
+// Noise is the variance of offsets across the surface, and along it on each axis.
+// Without normals the two are the same.
+type Noise struct{ Across, Along float64 }
+
+// Noise estimates it from medians over the points that are not alone.
+func (g *Pairing) Noise() (n Noise) {
+	const most = 1000
+	across, along := make([]float64, 0, most), make([]float64, 0, most)
+	for i := 0; i < len(g.Choices); i += len(g.Choices)/most + 1 {
+		if !g.Choices[i].Alone {
+			p := g.Pair(i, 0)
+			across, along = append(across, p.Gap*p.Gap), append(along, p.Distance2-p.Gap*p.Gap)
+		}
+	}
+	if len(along) == 0 {
+		return Noise{1, 1}
+	}
+	d := g.X.Points.Cols
+	n.Across = shape.Median(across) / sets.MedianChiSquared(d)
+	n.Along = n.Across
+	if g.HasNormals() {
+		n = Noise{shape.Median(across) / sets.MedianChiSquared(1), shape.Median(along) / sets.MedianChiSquared(d-1)}
+	}
+	return n
+}
+
+// Blind returns a pairing of nearest points that looks at no normals.
+func Blind(x, y *sets.Sample, choosers int) *Pairing {
+	plainX, plainY := *x, *y
+	plainX.Normals, plainY.Normals = nil, nil
+	return newPairing(&plainX, &plainY, choosers, 1, 1)
+}
+
+// Distances returns the mean distance of the moved points' pairs, and of the fixed points'.
+func (g *Pairing) Distances() (means [2]float64) {
+	for i := range g.Choices {
+		means[min(1, i/g.Inward)] += g.Choices[i].Share * math.Sqrt(g.Pair(i, 0).Distance2)
+	}
+	return means
+}

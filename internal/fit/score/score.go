@@ -1,0 +1,143 @@
+// Package score rates any candidate of the default method by one number, whatever
+// made it: minus the logarithm of how likely it is, for each point.
+package score
+
+import (
+	"context"
+	"math"
+
+	"github.com/acpd-go/acpd/internal/fit/model"
+	"github.com/acpd-go/acpd/internal/fit/pairing"
+	"github.com/acpd-go/acpd/internal/fit/sets"
+	"github.com/acpd-go/acpd/internal/geom/spatial"
+	"github.com/acpd-go/acpd/internal/num/kernel"
+	"github.com/acpd-go/acpd/linalg"
+)
+
+// A Term is one part of the score. Lower is better in each.
+type Term int
+
+// The first terms say how the sets meet, and the rest what the map has assumed.
+const (
+	Gap         Term = iota // the mean logarithm of the gaps, for each direction that they span
+	Copies                  // minus the share of points that lie on one of the other set
+	Normals                 // the logarithm of the mean of 1 − n·n′
+	Unexplained             // that of the share that lies off the other set, away from its rim
+	Bump                    // that of the worst region's mean gap, in noise floors
+	Alone                   // that of the share that has no partner
+	Density                 // minus what partners' densities tell of each other
+	Features                // the mean logarithm of how unlike partners are
+	Landmarks               // and of how far off those are
+	Strain                  // its logarithm
+	Freedom                 // the root of the map's unknowns for each point
+	Sparse                  // the same in a sparse set, where each point is judged by its neighbours
+	Departure               // from where the sets lie; it levels off, since any far pose is as likely
+	Displaced               // the logarithm of the same, if they are said to be in place
+	Rotation                // from the given pose; a reflection counts as the most
+	termCount
+)
+
+// Terms holds a number for each term.
+type Terms [termCount]float64
+
+// Names are the terms'.
+var Names = [termCount]string{"gap", "copies", "normals", "unexplained", "bump", "alone", "density", "features", "landmarks", "strain", "freedom", "sparse", "departure", "displaced", "rotation"}
+
+// Weights are fitted by internal/lab/candidates, but for those of features and
+// landmarks, which its cases are too few to show.
+var Weights = Terms{
+	Gap: 1, Copies: 2, Normals: 1.3, Unexplained: 1, Bump: 0.3, Alone: 0.36, Density: 1, Features: 3, Landmarks: 0.5,
+	Strain: 0.2, Freedom: 2.3, Sparse: 1.2, Departure: 1.9, Displaced: 2.7, Rotation: 0.15,
+}
+
+// Total returns the score under some weights.
+func (t *Terms) Total(weights *Terms) float64 { return kernel.Dot(t[:], weights[:]) }
+
+// Lengths are in radii of the smaller set.
+const (
+	// Gaps under leastGap count alike, or a few exact matches would decide. So do
+	// those over mostGap, or drawing in parts that have no partner would pay.
+	leastGap, mostGap = 0.0015, 0.1
+	// A point lies off the other set from offGap, or offFloors noise floors if that is more.
+	offGap, offFloors = 0.03, 3
+	// A gap of closeGap, or closeFloors, is no fault.
+	closeGap, closeFloors = 0.02, 2
+	bumpFloors            = 6   // that a region's mean gap may reach by chance
+	copyGap               = 0.1 // in spacings
+	// Shares and strains under these count alike.
+	leastShare, leastStrain = 0.01, 0.02
+	// usualMove is how far sets that lie in place need to move, and usualNudge if they are said to.
+	usualMove, usualNudge = 0.15, 0.02
+
+	placeCount = 256 // points at which a map's strain and place are taken
+	// In a set of up to sparseCount points, a map can bend to meet each one.
+	sparseCount = 500
+)
+
+// Detail says how closely a candidate is looked at. Only scores of one detail compare.
+type Detail struct{ Points, Choosers int }
+
+// A Rating is a candidate's score, and the figures behind it.
+type Rating struct {
+	Terms Terms
+	// Total is the score, and Merit the same but for where the sets lay.
+	Total, Merit float64
+
+	Excess      float64 // the typical gap, in noise floors
+	Agreement   float64 // from 0 to 1: how closely the points that are not alone meet
+	Disaccord   float64 // the mean of 1 − n·n′ over those
+	Alone       [2]float64
+	Unexplained [2]float64 // shares of the moving set and of the fixed one
+	Correlation float64    // of the logarithms of partners' densities
+	Strain      float64    // the RMS change in the logarithm of short lengths, about its mean
+	Growth      float64    // the factor of that mean
+
+	Places linalg.Matrix // where a few moving points went
+}
+
+// Rate returns a candidate's rating. A map that overflows gets the worst.
+func Rate(ctx context.Context, p model.Problem, m model.Map, d Detail) (Rating, error) {
+	worst := Rating{Total: math.Inf(1), Merit: math.Inf(1), Excess: math.Inf(1), Alone: [2]float64{1, 1}}
+	x, y := p.Samples(sets.Spread(d.Points))
+	moved, err := m.Move(y, true)
+	var r Rating
+	if err == nil {
+		err = r.assumptions(p, m)
+	}
+	if err != nil {
+		return worst, nil
+	}
+	if y.Whole && y.Len() <= sparseCount { // so a point is judged halfway to where its neighbours would take it
+		followed := y.ByNeighbours(moved.Points)
+		for i, v := range moved.Points.Data {
+			followed.Data[i] = (followed.Data[i] + v) / 2
+		}
+		moved.Points = followed
+	}
+	moved.Scale = r.Growth
+	g := pairing.New(p.Pair, x, y, d.Choosers, 1, p.Threads)
+	if err := g.Search(ctx, moved); err != nil {
+		return r, err
+	}
+	r.meeting(p, g)
+	r.Total, r.Merit = r.Terms.Total(&Weights), kernel.Dot(r.Terms[:Departure], Weights[:Departure])
+	if math.IsNaN(r.Total) {
+		return worst, nil
+	}
+	return r, nil
+}
+
+// Apart returns the RMS distance, in radii, between where two maps take the moving
+// set. It is infinite if either's places are unknown.
+func Apart(a, b linalg.Matrix) float64 {
+	if a.Rows == 0 || a.Rows != b.Rows {
+		return math.Inf(1)
+	}
+	return math.Sqrt(spatial.Distance2(a.Data, b.Data) / float64(a.Rows))
+}
+
+// Places returns a Rating's, for a map that has none.
+func Places(p model.Problem, m model.Mover) (linalg.Matrix, error) {
+	moved, err := m.Move(p.Moving.Sample(sets.Spread(placeCount)), false)
+	return moved.Points, err
+}

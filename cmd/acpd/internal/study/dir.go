@@ -17,6 +17,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/acpd-go/acpd/cmd/acpd/internal/output"
 )
 
 // The names that the folder's own files take.
@@ -187,11 +189,11 @@ func (d *Dir) replace(name, temp string) error {
 		return err
 	}
 	folder, old := filepath.Join(d.path, name), d.hidden(name, oldSuffix)
-	if err := os.Rename(folder, old); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err := output.Rename(folder, old); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	if err := os.Rename(temp, folder); err != nil {
-		os.Rename(old, folder)
+	if err := output.Rename(temp, folder); err != nil {
+		output.Rename(old, folder)
 		return err
 	}
 	retire(old, folder)
@@ -226,7 +228,7 @@ func retire(old, successor string) {
 		for _, e := range entries {
 			from, to := filepath.Join(old, e.Name()), filepath.Join(successor, e.Name())
 			if _, err := os.Lstat(to); err != nil && !slices.Contains(r.Files, e.Name()) {
-				os.Rename(from, to)
+				output.Rename(from, to)
 			} else if from != record {
 				os.Remove(from)
 			}

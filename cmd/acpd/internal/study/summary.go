@@ -154,7 +154,7 @@ var oneLine = strings.NewReplacer("\n", " ", "\r", " ")
 // textCell joins texts on one line, which a spreadsheet will not run as a formula.
 func textCell(texts ...string) string {
 	cell := oneLine.Replace(strings.Join(texts, " | "))
-	if _, err := strconv.ParseFloat(cell, 64); err != nil && cell != "" && strings.ContainsAny(cell[:1], "=+-@\t") {
+	if _, err := strconv.ParseFloat(cell, 64); (err != nil || strings.ContainsAny(cell, "iI")) && cell != "" && strings.ContainsAny(cell[:1], "=+-@\t") {
 		return "'" + cell
 	}
 	return cell

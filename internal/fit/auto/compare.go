@@ -1,0 +1,58 @@
+package auto
+
+import (
+	"slices"
+
+	"github.com/acpd-go/acpd/internal/fit/score"
+	"github.com/acpd-go/acpd/internal/fit/verdict"
+)
+
+// exact reports whether a candidate leaves nothing to gain.
+func (r *run) exact(c *Candidate) bool {
+	reached := c.Fit.Iteration > 0 && c.Residual < r.Tolerance && max(c.Alone[0], c.Alone[1]) < 0.5 && c.Terms[score.Features] == 0
+	return (c.Complete || reached) && (c.Fit.Patches > 0 || !r.mustPatch())
+}
+
+func (r *run) mustPatch() bool { return r.AlwaysPatches && r.CanPatch() }
+
+// beats reports whether one candidate is a better result than another.
+func (r *run) beats(c, other *Candidate) bool {
+	switch {
+	case r.mustPatch() && c.Fit.Patches > 0 != (other.Fit.Patches > 0):
+		return c.Fit.Patches > 0
+	case c.Complete != other.Complete || r.exact(c) != r.exact(other): // the score cannot tell exact from close
+		return c.Complete || r.exact(c) && !other.Complete
+	}
+	return c.Total < other.Total
+}
+
+// lead returns how much better the result is than the best different answer. A
+// rival is held against the result's own kind as that stood when the rival was given up.
+func (r *run) lead() float64 {
+	least := verdict.NoRival
+	for _, rival := range r.all {
+		if rival.row.Witness || rival.row.Sketch || r.same(rival, r.best, verdict.Elsewhere) ||
+			slices.ContainsFunc(r.all, func(c *Candidate) bool { return c.Parent == rival && !c.row.Sketch }) {
+			continue
+		}
+		var kin *Candidate
+		for _, c := range r.all {
+			peer := c.row.Quiet == rival.row.Quiet && !c.row.Sketch && !c.row.Witness && c.round <= rival.round
+			if peer && r.same(c, r.best, verdict.Elsewhere) && (kin == nil || c.Merit < kin.Merit) {
+				kin = c
+			}
+		}
+		if kin == nil && !rival.row.Quiet {
+			kin = r.best
+		}
+		if kin != nil && (rival.Complete || !kin.Complete) {
+			least = min(least, rival.Merit-kin.Merit)
+		}
+	}
+	return least
+}
+
+// same reports whether two candidates are one answer, to within so many radii.
+func (r *run) same(a, b *Candidate, within float64) bool {
+	return a.Mirrors() == b.Mirrors() && score.Apart(a.Places, b.Places) < within*max(a.Growth, b.Growth)
+}

@@ -25,6 +25,8 @@ type config struct {
 	landmarks               *landmarks
 	anyRotation, mirror     bool
 	fixedRAS, movingRAS     bool
+	snap                    bool
+	pinned                  []int
 	observe                 func(Iteration) bool
 
 	// For the fixed set, then the moving one.
@@ -49,6 +51,9 @@ func newConfig(options []Option) (config, error) {
 		if option != nil {
 			option(&c)
 		}
+	}
+	if len(c.pinned) > 0 && !c.startNamed {
+		c.normalization, c.startNamed = NormalizeJoint, true
 	}
 	if problem := c.problem(); problem != "" {
 		return c, fmt.Errorf("%w: %s", ErrOption, problem)
@@ -88,7 +93,7 @@ func (c config) problem() string {
 	case paper && (c.weights[0] != nil || c.weights[1] != nil || c.features != nil):
 		return "weights and features need the method auto: the paper's has neither"
 	}
-	return ""
+	return c.finishProblem()
 }
 
 // checkInput accepts sets that can be registered with these options.
@@ -117,6 +122,9 @@ func (c config) checkInput(fixed, moving Points) error {
 		if problem := c.guidanceProblem(side, p); problem != "" {
 			return fmt.Errorf("%w: %s %s", ErrInput, []string{"fixed", "moving"}[side], problem)
 		}
+	}
+	if err := c.checkFinish(moving); err != nil {
+		return err
 	}
 	return c.checkLandmarks(fixed.Dim, limit)
 }

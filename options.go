@@ -41,19 +41,21 @@ const (
 )
 
 // Local says whether Taylor patches follow the global map. They let limbs swing
-// and dents form, in two and three dimensions.
+// and dents form, in two and three dimensions. Where patches are kept and the moving
+// set is a mesh in three, a last stage fits each of its vertices.
 type Local int
 
 const (
 	// LocalAuto, the default, keeps patches where the data supports them. It
 	// means LocalOff beside [WithMaxDegree], a linear model or MethodPaper.
-	LocalAuto Local = iota
-	LocalOn         // keep them even where they may only fit noise
-	LocalOff        // fit one Taylor map
+	LocalAuto    Local = iota
+	LocalOn            // keep them even where they may only fit noise
+	LocalOff           // fit one Taylor map
+	LocalPatches       // keep patches where the data supports them, and stop before the vertices
 )
 
 var (
-	localNames         = []string{"auto", "on", "off"}
+	localNames         = []string{"auto", "on", "off", "patches"}
 	methodNames        = []string{"auto", "paper"}
 	modelNames         = []string{"nonrigid", "affine", "similarity", "rigid"}
 	normalizationNames = []string{"each", "joint", "none"}

@@ -43,7 +43,7 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 		return nil, err
 	}
 
-	r := &Result{Best: frames.iteration(best.State), Stop: stopReasons[best.Stop], fixed: fixed, moving: moving, weights: c.weights}
+	r := &Result{Best: frames.iteration(best.State), Stop: stopReasons[best.Stop], fixed: fixed, moving: moving, weights: c.weights, triangles: c.triangles}
 	r.untried, r.mayMirror = c.untried(fixed.Dim), c.mirror
 	if c.method == MethodAuto {
 		r.findings = &best.Findings
@@ -132,7 +132,7 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 	settings := model.Config{InPlace: c.normalization != NormalizeEach, Search: c.searches()}
 	settings.Config = c.settings(em.Config{Iterations: math.MaxInt, Outliers: match.Choose, Tolerance: 1e-7}, *frames)
 	settings.AlwaysPatches = c.local == LocalOn
-	settings.Patches = settings.AlwaysPatches || c.local == LocalAuto && c.model == ModelNonrigid && !c.degreeNamed
+	settings.Patches = settings.AlwaysPatches || c.model == ModelNonrigid && (c.local == LocalPatches || c.local == LocalAuto && !c.degreeNamed)
 	settings.Mirror, settings.Stiffness = c.mirror, c.stiffness
 	switch c.model {
 	case ModelSimilarity:
@@ -140,7 +140,20 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 	case ModelRigid:
 		settings.Freedom = refit.Rigid
 	}
-	return auto.Default.Run(ctx, model.NewProblem(p, settings), clock)
+	r, err = auto.Default.Run(ctx, model.NewProblem(p, settings), clock)
+	if err != nil {
+		return r, err
+	}
+	f := fitted{frames.chain, r.Patches > 0 && r.Stop != em.Observer, p.Fixed.Surface, r.Findings.Suspects}
+	if r.Stages != nil {
+		f.chain.Stages = r.Stages()
+	}
+	defer clock.Start("finish")()
+	stages, err := c.finished(ctx, x, y, f)
+	if stages != nil {
+		r.Stages = func() []warp.Stage { return stages }
+	}
+	return r, err
 }
 
 func (c config) searches() bool { return !c.startNamed || c.anyRotation || c.mirror }

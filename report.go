@@ -25,8 +25,8 @@ type Report struct {
 	// Reasons says in plain words why the verdict is not good, and what to try.
 	Reasons []string `json:"reasons"`
 	// Doubts has a short code for each reason, for programs: "gaps", "left-behind",
-	// "strain", "folded", "collapsed", "mirror", "landmarks", "ambiguous" or "handful".
-	// Codes keep their meaning, and later releases may add others.
+	// "strain", "folded", "collapsed", "triangles", "mirror", "landmarks", "ambiguous" or
+	// "handful". Codes keep their meaning, and later releases may add others.
 	Doubts []string `json:"doubts"`
 	// Agreement, from 0 to 1, is how closely the sets meet where they overlap,
 	// beside what their noise and sampling allow.
@@ -42,6 +42,14 @@ type Report struct {
 	// Before compares the sets as they were given, and After once registered.
 	Before Separation `json:"before"`
 	After  Separation `json:"after"`
+	// ToSurface is After, measured to the closest point on the other set's triangles
+	// if it has any. It is nil unless there is a mesh in three dimensions, and in a
+	// [Result.Summary] of one with over 131,072 triangles.
+	ToSurface *Separation `json:"to_surface,omitempty"`
+	// FlippedTriangles of the moving mesh now face against their neighbours, and
+	// CrushedTriangles have under a twentieth of their share of the area.
+	FlippedTriangles int `json:"flipped_triangles"`
+	CrushedTriangles int `json:"crushed_triangles"`
 	// MovingMatched and FixedMatched are the shares of each set that found a
 	// partner: a point of the other within three residuals, or within half the
 	// other's typical spacing if that is more.
@@ -119,7 +127,11 @@ func (r *Result) report(ctx context.Context, queries, targets int) (*Report, err
 	} else if findings, err = judge.Examine(ctx, chain, r.fixed.matrix(), r.moving.matrix()); err != nil {
 		return nil, err
 	}
+	if err := r.reportOnMeshes(ctx, report, queries, targets); err != nil {
+		return nil, err
+	}
 	findings.Folded = d.Folded
+	findings.Triangles, findings.Spoilt = len(r.triangles[1]), report.FlippedTriangles+report.CrushedTriangles
 	grade, doubts := findings.Verdict(r.untried)
 	report.Verdict = [...]Verdict{VerdictGood, VerdictDoubtful, VerdictPoor}[grade]
 	for _, doubt := range doubts {

@@ -16,8 +16,8 @@ var (
 	ErrNotInvertible = errors.New("not invertible") // see [NotInvertibleError]
 )
 
-// Result is a finished registration. Its methods read the two sets that were
-// given to [Register], so leave those unchanged while you call them.
+// Result is a finished registration. Its methods read the two sets and their
+// triangles as given to [Register], so leave those unchanged while you call them.
 type Result struct {
 	// Points is the moving set, registered: in the fixed set's units, and in the
 	// moving set's row order.
@@ -32,6 +32,7 @@ type Result struct {
 	Stages []StageTime
 
 	fixed, moving Points
+	triangles     [2][][3]int
 	weights       [2][]float64
 	findings      *verdict.Findings // nil if the method left the fit unjudged
 	untried       verdict.Untried

@@ -19,6 +19,7 @@ type flags struct {
 	files    []*file
 	given    map[string][]string // the values of each flag that was given
 	lists    []string            // the flags that may be given more than once
+	unless   map[*file]*file     // required files, and those that can stand in for them
 	operands *[]string           // where arguments without a flag go, if there may be any
 	fault    error               // why a value was refused, which the flag package would reword
 }
@@ -113,7 +114,7 @@ func (f *flags) parse(args []string) error {
 	}
 	var missing []string
 	for _, file := range f.files {
-		if file.use&required != 0 && !file.given() {
+		if other := f.unless[file]; file.use&required != 0 && !file.given() && (other == nil || !other.given()) {
 			missing = append(missing, file.flag)
 		}
 	}

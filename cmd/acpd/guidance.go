@@ -32,7 +32,7 @@ func parseNames(text string) ([]string, error) {
 	return names, nil
 }
 
-// readGuidance turns -weights and -features into options. The fixed set comes first.
+// readGuidance turns -weights, -features and -pin into options. The fixed set comes first.
 func (r *registerJob) readGuidance(in *inputs, sources [2]source) (err error) {
 	var weights [2][]float64
 	if r.weights != "" {
@@ -50,7 +50,34 @@ func (r *registerJob) readGuidance(in *inputs, sources [2]source) (err error) {
 		}
 		in.options = append(in.options, acpd.WithFeatures(features[0], features[1]))
 	}
+	if r.pin != "" {
+		rows, err := readPinned(r.pin, sources[1])
+		if err != nil {
+			return fmt.Errorf("-pin: %w", err)
+		}
+		in.options = append(in.options, acpd.WithPinned(rows))
+	}
 	return nil
+}
+
+// readPinned returns the rows whose value is neither 0 nor missing.
+func readPinned(name string, s source) (rows []int, err error) {
+	a, ok := s.column(name)
+	if !ok {
+		return nil, errors.New(s.lacks(name))
+	}
+	if a.Numbers == nil {
+		return nil, fmt.Errorf("%s: the column %q holds text, not numbers", s.name, name)
+	}
+	for i, v := range a.Numbers {
+		if math.Abs(v) > 0 {
+			rows = append(rows, i)
+		}
+	}
+	if rows == nil {
+		return nil, fmt.Errorf("%s: the column %q is 0 in every row, so nothing is pinned", s.name, name)
+	}
+	return rows, nil
 }
 
 // column returns a column at the rows that are registered.
@@ -58,6 +85,32 @@ func (s source) column(name string) (pointio.Attribute, bool) {
 	a, ok := s.cloud.Attribute(name)
 	a.Numbers, a.Labels = kept(s.pointSet, a.Numbers), kept(s.pointSet, a.Labels)
 	return a, ok
+}
+
+// normals returns those of the rows that are registered, if the file has any. An unusable one is zero.
+func (s source) normals() acpd.Points {
+	if s.Dim != 2 && s.Dim != 3 {
+		return acpd.Points{}
+	}
+	var columns [][]float64
+	for _, name := range []string{"nx", "ny", "nz"}[:s.Dim] {
+		a, _ := s.column(name)
+		if a.Numbers == nil {
+			return acpd.Points{}
+		}
+		columns = append(columns, a.Numbers)
+	}
+	normals := acpd.Points{Dim: s.Dim, Coords: make([]float64, len(s.Coords))}
+	for i := range normals.Len() {
+		n := normals.At(i)
+		for k := range n {
+			n[k] = columns[k][i]
+		}
+		if slices.ContainsFunc(n, func(v float64) bool { return !(math.Abs(v) < 1e30) }) {
+			clear(n)
+		}
+	}
+	return normals
 }
 
 func (s source) lacks(name string) string {

@@ -53,10 +53,12 @@ func (r *registerJob) readInputs() (in *inputs, err error) {
 		in.reframed = []string{fmt.Sprintf("the moving set is in %s; the fixed set and the output are in %s", frameOf(in.moving.ras), frameOf(in.fixed.ras))}
 	}
 	in.options = append(in.options, acpd.WithRAS(in.fixed.ras, in.moving.ras))
+	sources := [2]source{{fixed, in.fixed.pointSet}, {in.cloud, in.moving.pointSet}}
 	if r.method != acpd.MethodPaper {
+		in.options = append(in.options, acpd.WithNormals(sources[0].normals(), sources[1].normals()))
 		in.options = append(in.options, acpd.WithTriangles(in.fixed.renumber(fixed.Triangles()), in.moving.renumber(in.cloud.Triangles())))
 	}
-	if err := r.readGuidance(in, [2]source{{fixed, in.fixed.pointSet}, {in.cloud, in.moving.pointSet}}); err != nil {
+	if err := r.readGuidance(in, sources); err != nil {
 		return nil, err
 	}
 	if r.fixedLandmarks.given() {

@@ -43,18 +43,12 @@ func (r *registerJob) movingNormals(ctx context.Context, in *inputs) ([]vec.V, e
 	if triangles := in.moving.renumber(in.cloud.Triangles()); len(triangles) > 0 && points.Cols == 3 {
 		return landing.MeshNormals(points, triangles), nil
 	}
-	given := points.Clone()
-	for k, name := range []string{"nx", "ny", "nz"}[:points.Cols] {
-		a, _ := source{in.cloud, in.moving.pointSet}.column(name)
-		if a.Numbers == nil {
-			r.warn("%s has no faces or normals, so normal_displacement takes outward to be away from its centre", in.moving.name)
-			return landing.CloudNormals(ctx, points, r.threads)
-		}
-		for i, v := range a.Numbers {
-			given.Set(i, k, v)
-		}
+	given := source{in.cloud, in.moving.pointSet}.normals()
+	if given.Len() == 0 {
+		r.warn("%s has no faces or normals, so normal_displacement takes outward to be away from its centre", in.moving.name)
+		return landing.CloudNormals(ctx, points, r.threads)
 	}
-	normals := vec.Rows(given)
+	normals := vec.Rows(matrixOf(given))
 	for i, n := range normals {
 		normals[i] = n.Unit()
 	}

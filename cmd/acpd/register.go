@@ -26,9 +26,10 @@ type registerJob struct {
 func defineRegister(f *flags, j *job) func(context.Context) error {
 	r := &registerJob{job: j}
 	f.section("Sets")
-	f.file(&r.fixed, "-fixed F", reads|required|ofPoints, "the set that stays where it is")
+	f.file(&r.fixed, "-fixed F", reads|required|ofPoints, "the set that stays where it is; without it, the map is\nthe smoothest through the landmarks")
 	f.file(&r.moving, "-moving M", reads|required|ofPoints|inPlace, "the set to move onto it")
 	f.file(&r.out, "-out O", writes|required|ofPoints|inPlace|judged, "the moving set, registered, with all else it held")
+	f.unless = map[*file]*file{&r.fixed: &r.fixedLandmarks}
 	r.defineFit(f, j)
 	f.section("More output")
 	r.defineExtras(f, j)
@@ -37,10 +38,17 @@ func defineRegister(f *flags, j *job) func(context.Context) error {
 		if err := r.check(j.console); err != nil {
 			return err
 		}
+		run := r.run
+		if !r.fixed.given() {
+			if err := checkLandmarksAlone(f); err != nil {
+				return err
+			}
+			run = r.interpolate
+		}
 		if err := j.checkFiles(f.files); err != nil {
 			return err
 		}
-		return r.run(ctx)
+		return run(ctx)
 	}
 }
 

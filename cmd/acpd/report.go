@@ -141,6 +141,12 @@ func (rep *report) figures(in *inputs, layout string) string {
 		}
 		line("mean distance", "moving to fixed: %.3g before, %.3g after", fit.Before.MovingToFixed.Mean, fit.After.MovingToFixed.Mean)
 		line("", "fixed to moving: %.3g before, %.3g after", fit.Before.FixedToMoving.Mean, fit.After.FixedToMoving.Mean)
+		if s := fit.ToSurface; s != nil {
+			line("to surface", "moving to fixed: %.3g; fixed to moving: %.3g", s.MovingToFixed.Mean, s.FixedToMoving.Mean)
+		}
+		if fit.FlippedTriangles+fit.CrushedTriangles > 0 {
+			line("triangles", "%d flipped, %d crushed", fit.FlippedTriangles, fit.CrushedTriangles)
+		}
 		if fit.Mirrored {
 			line("mirrored", "the result is the moving set's mirror image")
 		}

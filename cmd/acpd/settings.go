@@ -14,13 +14,13 @@ import (
 type settings struct {
 	fixed, moving, fixedLandmarks, movingLandmarks, truth file
 	out, transform, matches, report, trace, plot          file
-	columns, fixedColumns, movingColumns, weights         string
+	columns, fixedColumns, movingColumns, weights, pin    string
 	features, transfer                                    []string
 
 	// Options holds only those whose flags were given: the defaults depend on the method.
-	options                                         []acpd.Option
-	method                                          acpd.Method
-	anyRotation, mirror, oneToOne, strict, measures bool
+	options                                               []acpd.Option
+	method                                                acpd.Method
+	anyRotation, mirror, oneToOne, strict, measures, snap bool
 }
 
 // defineFit declares the flags that come after the two sets' own.
@@ -31,19 +31,22 @@ func (s *settings) defineFit(f *flags, j *job) {
 
 	f.section("Guidance")
 	f.file(&s.fixedLandmarks, "-fixed-landmarks F", reads|ofPoints, "a few known points of the fixed set")
-	f.file(&s.movingLandmarks, "-moving-landmarks M", reads|ofPoints, "their partners: row i matches row i")
+	f.file(&s.movingLandmarks, "-moving-landmarks M", reads|ofPoints, "their partners, row by row or by label")
 	f.value("-features COLUMNS", "colours, values or labels that partners share,\nas in red,green,blue",
 		func(text string) (err error) { s.features, err = parseNames(text); return err })
 	f.value("-weights COLUMN", "how much each point counts, in either set; 0 has no say",
 		func(text string) error { s.weights = text; return nil })
+	f.value("-pin COLUMN", "moving points whose value is not 0 stay where they are",
+		func(text string) error { s.pin = text; return nil })
 	f.toggle(&s.mirror, "-mirror", "also try the moving set's mirror image")
 
 	f.section("Fit (the first choice is the default)")
 	f.value("-model NAME", "nonrigid, affine, similarity or rigid",
 		option(s, oneOf(acpd.ModelNonrigid, acpd.ModelAffine, acpd.ModelSimilarity, acpd.ModelRigid), acpd.WithModel))
 	f.value("-stiffness S", "over 1 for a smoother map, under 1 for a closer one (1)", option(s, parseFloat, acpd.WithStiffness))
-	f.value("-local WHEN", "auto, on or off: whether patches follow limbs and dents",
-		option(s, oneOf(acpd.LocalAuto, acpd.LocalOn, acpd.LocalOff), acpd.WithLocal))
+	f.value("-local WHEN", "auto, on or off: whether patches follow limbs and dents;\npatches stops before fitting a mesh's own vertices",
+		option(s, oneOf(acpd.LocalAuto, acpd.LocalOn, acpd.LocalOff, acpd.LocalPatches), acpd.WithLocal))
+	f.toggle(&s.snap, "-snap", "end on the fixed surface, wherever there is one near")
 	f.value("-method NAME", "auto, which needs no tuning, or paper, as published",
 		option(s, oneOf(acpd.MethodAuto, acpd.MethodPaper), func(m acpd.Method) acpd.Option { s.method = m; return acpd.WithMethod(m) }))
 	f.value("-normalize NAME", "no search for the pose: start from each (centre and\nscale each set), or from joint or none (as they lie)",
@@ -86,7 +89,7 @@ func option[T ~int | float64](s *settings, parse func(string) (T, error), with f
 func (s *settings) check(c *console) error {
 	switch {
 	case s.fixedLandmarks.given() != s.movingLandmarks.given():
-		return misuse("-fixed-landmarks and -moving-landmarks go together: row i of one matches row i of the other")
+		return misuse("-fixed-landmarks and -moving-landmarks go together: they pair up row by row, or by label")
 	case s.oneToOne && !s.matches.given():
 		return misuse("-one-to-one needs -matches: it changes the pairs that are written, not the fit")
 	case s.plot.endsIn(".png .jpg .jpeg .pdf"):
@@ -100,6 +103,9 @@ func (s *settings) check(c *console) error {
 	if s.mirror {
 		s.options = append(s.options, acpd.WithMirror())
 	}
+	if s.snap {
+		s.options = append(s.options, acpd.WithSnap())
+	}
 	s.options = slices.Clip(s.options)
 	options := s.options
 	if s.fixedLandmarks.given() {
@@ -107,6 +113,9 @@ func (s *settings) check(c *console) error {
 	}
 	if s.weights != "" || s.features != nil {
 		options = append(options, acpd.WithFeatures(acpd.Points{}, acpd.Points{}))
+	}
+	if s.pin != "" {
+		options = append(options, acpd.WithPinned([]int{0}))
 	}
 	return acpd.CheckOptions(options...)
 }

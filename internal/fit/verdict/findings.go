@@ -25,6 +25,8 @@ type Findings struct {
 	// MirrorLead than that of the mirror image, if that was not allowed.
 	Lead, MirrorLead float64
 	Folded           float64 // the share of the moving points at which the map turns space inside out
+	// Spoilt of the moving mesh's Triangles are flipped or crushed.
+	Spoilt, Triangles int
 
 	Exact     bool // all of one set's points have found their own copies
 	Patches   bool // the map has them

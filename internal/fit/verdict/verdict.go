@@ -36,6 +36,8 @@ const (
 	mostUnexplained, mostPatchUnexplained = 0.19, 0.07
 	mostStrain                            = 0.3
 	mostFolded                            = 0.05
+	// A mesh may have this share of its triangles spoilt, or a few.
+	mostSpoilt, fewSpoilt = 0.005, 5
 	// Another answer must score leastLead worse, or handfulLead if there are few points to go by.
 	leastLead, handfulLead = 0.1, 1
 )
@@ -71,6 +73,9 @@ func (f Findings) Verdict(u Untried) (grade Grade, doubts []Doubt) {
 	}
 	if doubts != nil {
 		doubts[len(doubts)-1].Reason += ". " + u.advice()
+	}
+	if float64(f.Spoilt) > max(fewSpoilt, mostSpoilt*float64(f.Triangles)) {
+		doubts = append(doubts, Doubt{"triangles", fmt.Sprintf("%d of the moving mesh's %d triangles are flipped or crushed", f.Spoilt, f.Triangles)})
 	}
 	if f.MirrorLead < -leastLead && !f.Exact {
 		doubts = append(doubts, Doubt{"mirror", "the mirror image of the moving set fits better than the set does. Try WithMirror"})

@@ -192,13 +192,17 @@ func (g *Pairing) Reach(i int) float64 {
 	return g.Moved.Scale * g.Y.Reach[g.Choices[i].Near[0]]
 }
 
-// OnRim reports whether the first point of choice i is where its surface ends.
-func (g *Pairing) OnRim(i int) bool {
-	rim := g.Y.Rim
-	if i < g.Inward {
-		rim = g.X.Rim
+// Unseen reports whether choice i's own point lies where the other set shows nothing:
+// beyond the rim of its surface, or behind it as its sensor saw it.
+func (g *Pairing) Unseen(i int, p *Pair) bool {
+	other, at, normals, toward := g.X, p.Fixed, g.X.Normals, 1.0
+	if i >= g.Inward {
+		other, at, normals, toward = g.Y, p.Moving, g.Moved.Normals, -1
 	}
-	return rim != nil && rim[g.Choices[i].Near[0]]
+	if other.Rim == nil {
+		return false
+	}
+	return other.Rim[at] || (g.Choices[i].Alone || p.Cos < 0) && other.Facing*toward*p.Offset.Dot(normals[at]) > 0
 }
 
 // Pair returns choice i's pair with its k-th point.

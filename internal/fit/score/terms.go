@@ -27,7 +27,8 @@ func (r *Rating) meeting(p model.Problem, g *pairing.Pairing) {
 		pair, share, side := g.Pair(i, 0), g.Choices[i].Share, min(1, i/g.Inward)
 		gap2, disaccord := pair.Gap*pair.Gap, min(1, 1-pair.Cos)
 		r.Terms[Gap] += share / 2 * span * math.Log((min(gap2, most*most)+least*least)/(most*most)) / 2
-		if !g.Choices[i].Alone || !g.OnRim(i) { // beyond an edge there is no normal to agree with
+		unseen := g.Unseen(i, &pair)
+		if !unseen || !g.Choices[i].Alone && pair.Cos > 0 { // else there is no normal to agree with
 			normals, facing = normals+share*disaccord, facing+share
 		}
 		if q := pair.Distance2 / (copyGap * copyGap * spacing * spacing); q < 20 {
@@ -36,7 +37,7 @@ func (r *Rating) meeting(p model.Problem, g *pairing.Pairing) {
 		if pair.Unlike > 0 {
 			r.Terms[Features] += share / 2 * math.Log1p(pair.Unlike) / 2
 		}
-		if !g.OnRim(i) {
+		if !unseen {
 			r.Unexplained[side] += share * gap2 / (gap2 + off*off)
 		}
 		if g.X.Density != nil {

@@ -59,6 +59,7 @@ type Sample struct {
 	Density []float64 // the logarithm of how many of the set's points a unit of area has
 	Normals []vec.V   // nil if the Surface has none
 	Rim     []bool    // likewise: the surface ends within reach
+	Facing  float64   // the Surface's
 
 	// Links returns pairs of neighbours.
 	Links func() [][2]int32
@@ -222,7 +223,7 @@ func (f *Surface) describe(p *Sample) {
 	if f.Normals == nil {
 		return
 	}
-	p.Normals, p.Rim = make([]vec.V, n), make([]bool, n)
+	p.Normals, p.Rim, p.Facing = make([]vec.V, n), make([]bool, n), f.Facing
 	for i, h := range p.Home {
 		p.Rim[i] = float64(f.Inland[h]) < p.Reach[i]
 		normal := f.Normals[h]

@@ -19,6 +19,9 @@ const (
 	meshPoints = 2 * MaxPoints
 	// longEdge is the longest edge, beside the spacing of meshPoints over the area.
 	longEdge = 6
+	// A mesh of fineMesh triangles shows its shape by its vertices. Points on its flat
+	// faces would add only facets, so it may keep edges of usualEdges times the mean.
+	fineMesh, usualEdges = 1000, 4
 )
 
 // NewMesh takes triangles over vertices, which it asks for by row. It returns nil
@@ -40,6 +43,8 @@ func NewMesh(vertices int, vertex func(row int) vec.V, triangles [][3]int) *Mesh
 	}
 	// Slivers are long for their area, so the perimeter bounds the halving too.
 	b := mesher{points: map[vec.V]int32{}, limit: max(longEdge*spacing, perimeter/float64(4*meshPoints+3*len(triangles)))}
+	fineness := min(1, float64(len(triangles))/fineMesh)
+	b.limit = max(b.limit, usualEdges*fineness*fineness*perimeter/float64(3*len(triangles)))
 	places := make([]int32, vertices) // of each group, from 1
 	for _, t := range triangles {
 		var corners [3]int32

@@ -27,6 +27,7 @@ func (s *Shape) orient() {
 		favour += v
 	}
 	if favour < 0 {
+		s.Facing = -s.Facing
 		for i, n := range s.Normals {
 			s.Normals[i] = n.Times(-1)
 		}

@@ -26,6 +26,9 @@ type Shape struct {
 	// Signed says that the normals all point to one side of the surface, and
 	// Outward that this is plainly its outside.
 	Signed, Outward bool
+	// Facing is 1 if the normals point to where a sensor stood, and −1 if away from it. Only
+	// a cloud that came with normals tells, and for others it is 0.
+	Facing float64
 
 	Area    []float64 // that each point stands for, in any unit
 	Density []float64 // the logarithm of how many of the set's points a unit of area has there
@@ -82,6 +85,9 @@ func New(points []vec.V, dim int, known Known) *Shape {
 	s.Graph = s.joined(links)
 	s.Density = s.density(points)
 	_, s.Inland = s.Graph.Regions(rim...)
+	if s.Signed && known.Links == nil {
+		s.Facing = 1
+	}
 	if s.Normals != nil {
 		s.orient()
 	}

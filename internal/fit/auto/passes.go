@@ -64,7 +64,7 @@ var (
 	few        = match.Nearest{Size: sets.Cells(2600), Choosers: 400, Rivals: 1}
 	firmFit    = smooth(4, few, model.Prior{Stretch: 0.003, Bend: 0.003, Twist: 0.1}, 0)
 	suppleFit  = smooth(4, few, model.Prior{Stretch: 0.003, Bend: 0.001, Twist: 0.01}, 0)
-	closestFit = smooth(anyDegree, match.Nearest{Size: sets.Cells(8000), Choosers: 3000, Rivals: 4}, model.Prior{Stretch: 0.003, Bend: 0.003, Twist: 0.1}, 0.01)
+	closestFit = smooth(anyDegree, match.Nearest{Size: sets.Spread(8000), Choosers: 3000, Rivals: 4}, model.Prior{Stretch: 0.003, Bend: 0.003, Twist: 0.1}, 0.01)
 )
 
 // stiff bends the moving set no more than the parts that meet call for.
@@ -91,6 +91,13 @@ var (
 		Steps:   15, Rest: 0.01,
 	}
 )
+
+// pointwise is CPD on all the points. Between noisy copies of the same ones, offsets along the surface count too.
+var pointwise = loop.Pass{
+	Model:   model.Taylor{To: 1, Prior: lockPrior},
+	Matcher: match.Soft{Sizes: []sets.Size{sets.Cells(2600)}, Floor: 0.1, Passes: 2, Memory: 1, Boost: 25},
+	Steps:   10, Rest: 0.01, Momentum: 0.6,
+}
 
 // Between the same points, a degree that fits only the sampling gains less than Gain.
 var (

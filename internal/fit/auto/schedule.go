@@ -79,6 +79,7 @@ var schedule = []Round{
 	},
 	{
 		{Name: "fine patches", Stage: "local", From: from{"more patches"}, Take: 1, Within: 0.5, Passes: passes{finePatches}, Detail: study, Replaces: true},
+		{Name: "pointwise", Stage: "global", When: noisyCopies, From: taylorMaps, Take: 1, Passes: passes{pointwise}, Detail: study, Replaces: true},
 		{Name: "patches over", Stage: "local", From: taylorMaps, Take: 1, Within: 1, Passes: passes{over(mediumPatches), over(finePatches)}, Detail: study},
 	},
 	// See whether the mirror image would have done better.
@@ -123,3 +124,8 @@ func mayBeMirrored(r *run) bool {
 
 // sampledAlike reports whether the sets' densities go together, and they have more points than patches can use.
 func sampledAlike(r *run) bool { return r.Count() > 8000 && r.best.Correlation > 0.7 }
+
+// noisyCopies reports whether all points have partners, as near along the surface as across it.
+func noisyCopies(r *run) bool {
+	return r.HasNormals() && r.best.Fit.Patches == 0 && r.best.Roundness > 0.5 && max(r.best.Alone[0], r.best.Alone[1]) < 0.06
+}

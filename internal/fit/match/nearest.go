@@ -13,13 +13,15 @@ import (
 
 const (
 	// tails is Student's degrees of freedom, and outlier the likelihood of having no partner.
-	tails, outlier = 8, 0.001
-	// Each variance falls to so many times its estimate, with normals and without.
-	inflation, pointwiseInflation = 2, 1.4
+	tails, outlier = 8, 0.003
+	// Each variance falls to inflation times its estimate.
+	inflation = 1.4
 	// pointwisePrior multiplies the priors where the variance is mostly the points' spacing.
 	pointwisePrior = 0.4
 	// rightAngle is what normals at one add to a pair's squared Mahalanobis distance.
 	rightAngle = 8
+	// reliefShare of the variance across the surface follows its relief, since planes fit rough or thin parts badly.
+	reliefShare = 0.6
 )
 
 // Nearest is the E-step for a small σ: point-to-plane ICP, both ways. Two samplings
@@ -71,10 +73,7 @@ func (n *nearest) Match(ctx context.Context, m model.Mover) (r Result, err error
 		return r, err
 	}
 	seen := n.Noise()
-	before, inflation := n.noise.Across, float64(inflation)
-	if !n.HasNormals() {
-		inflation = pointwiseInflation
-	}
+	before := n.noise.Across
 	if n.steps == 0 {
 		sigma := n.Sigma * min(1, n.Moved.Scale)
 		n.rest, n.noise.Across = n.Moved.Points, max(sigma*sigma, inflation*seen.Across, 1e-14)
@@ -104,7 +103,7 @@ func (n *nearest) gather() {
 	ratio := n.noise.Across / n.noise.Along
 	sampled := ratio * ratio * ratio
 	var pairs [pairing.MaxRivals]pairing.Pair
-	var weights [pairing.MaxRivals]float64
+	var weights, firms [pairing.MaxRivals]float64
 	for i := range n.Choices {
 		c := &n.Choices[i]
 		if c.Alone && n.partial {
@@ -121,7 +120,12 @@ func (n *nearest) gather() {
 			p := &pairs[k]
 			*p = n.Pair(i, k)
 			along2 := p.Distance2 - p.Gap*p.Gap
-			t := 1 / (1 + (p.Gap*p.Gap/n.noise.Across+along2/n.noise.Along+p.Unlike+rightAngle*(1-p.Cos)*(1-p.Cos))/tails)
+			firm := 1.0
+			if n.X.Relief != nil && n.Y.Relief != nil {
+				firm = 1 / (1 - reliefShare + reliefShare*(n.X.Relief[p.Fixed]+n.Y.Relief[p.Moving])/2)
+			}
+			firms[k] = firm
+			t := 1 / (1 + (firm*p.Gap*p.Gap/n.noise.Across+along2/n.noise.Along+p.Unlike+rightAngle*(1-p.Cos)*(1-p.Cos))/tails)
 			likelihood := t * t * t * t * t
 			total, weights[k] = total+likelihood, likelihood*t
 		}
@@ -133,7 +137,7 @@ func (n *nearest) gather() {
 				w *= trust[1] * n.Y.Weight(int(p.Moving))
 			}
 			if n.HasNormals() {
-				n.addSpring(int(p.Moving), w*along, w, p.Normal, p.Offset)
+				n.addSpring(int(p.Moving), w*along, w*max(along, firms[k]), p.Normal, p.Offset)
 			} else {
 				n.addRoundSpring(int(p.Moving), w, n.X.Points.Row(int(p.Fixed)))
 			}

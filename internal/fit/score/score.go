@@ -84,6 +84,7 @@ type Rating struct {
 	Total, Merit float64
 
 	Excess      float64 // the typical gap, in noise floors
+	Roundness   float64 // the variance of offsets across the surface, over that along it
 	Agreement   float64 // from 0 to 1: how closely the points that are not alone meet
 	Disaccord   float64 // the mean of 1 − n·n′ over those
 	Alone       [2]float64

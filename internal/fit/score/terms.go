@@ -54,6 +54,7 @@ func (r *Rating) meeting(p model.Problem, g *pairing.Pairing) {
 	}
 	noise := g.Noise()
 	r.Excess, r.Agreement, r.Disaccord = math.Sqrt(noise.Across)/floor, r.Agreement/(paired+1e-300), r.Disaccord/(paired+1e-300)
+	r.Roundness = noise.Across / (noise.Along + 1e-300)
 	r.Correlation = max(0, min(0.99, densities.correlation()))
 	r.Terms[Normals] = math.Log(normals/(facing+1e-300) + leastShare)
 	r.Terms[Unexplained] = math.Log((r.Unexplained[0]+r.Unexplained[1])/2 + leastShare)

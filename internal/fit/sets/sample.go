@@ -59,6 +59,7 @@ type Sample struct {
 	Density []float64 // the logarithm of how many of the set's points a unit of area has
 	Normals []vec.V   // nil if the Surface has none
 	Rim     []bool    // likewise: the surface ends within reach
+	Relief  []float64 // how far neighbours lie off each point's plane, as a variance over the usual one
 	Facing  float64   // the Surface's
 
 	// Links returns pairs of neighbours.
@@ -223,6 +224,7 @@ func (f *Surface) describe(p *Sample) {
 	if f.Normals == nil {
 		return
 	}
+	p.Relief = make([]float64, n)
 	p.Normals, p.Rim, p.Facing = make([]vec.V, n), make([]bool, n), f.Facing
 	for i, h := range p.Home {
 		p.Rim[i] = float64(f.Inland[h]) < p.Reach[i]
@@ -233,6 +235,15 @@ func (f *Surface) describe(p *Sample) {
 			}
 		}
 		p.Normals[i] = normal.Unit()
+		arcs := f.Graph.Arcs(int(h))
+		for _, arc := range arcs {
+			off := f.Points[arc.To].Minus(f.Points[h]).Dot(f.Normals[h])
+			p.Relief[i] += off * off / float64(len(arcs))
+		}
+	}
+	usual := shape.Median(slices.Clone(p.Relief)) + 1e-4*f.Spacing*f.Spacing + 1e-300
+	for i := range p.Relief {
+		p.Relief[i] /= usual
 	}
 }
 

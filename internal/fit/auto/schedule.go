@@ -65,12 +65,12 @@ var schedule = []Round{
 		{Name: "mass", Stage: "global", When: sampledAlike, From: starts, Take: 1, Apart: 0.5, Passes: passes{coarseMass, fineMass, finestMass, lock}, Detail: study},
 	},
 	// If that leaves gaps, look for parts and limbs.
-	{{Name: "overlap part", Stage: "search", When: unsettled, From: from{"rigid agreement"}, Partial: true, Passes: overlapping, Detail: look, Quiet: true}},
+	{{Name: "overlap part", Stage: "search", When: mayOverlap, From: from{"rigid agreement"}, Partial: true, Passes: overlapping, Detail: look, Quiet: true}},
 	{
 		{Name: "stiff part", Stage: "stiff", From: from{"overlap part"}, Take: 1, Passes: passes{stiffFit}, Detail: study},
-		{Name: "transport", Stage: "local", When: mayHaveMoved, From: from{"equal areas"}, Passes: passes{transport(0.3, 0.83, 24), coarsePatches}, Detail: study},
-		{Name: "whole", Stage: "local", When: mayHaveLimbs, From: from{"growth"}, Passes: passes{toWhole, transport(0.15, 0.66, 8), coarsePatches}, Detail: study},
-		{Name: "part", Stage: "local", When: mayHaveLimbs, From: from{"part agreement"}, Passes: passes{toPart, coarsePatches}, Detail: study},
+		{Name: "transport", Stage: "local", When: mayHaveSlid, From: from{"equal areas"}, Passes: passes{transport(0.3, 0.83, 24), coarsePatches}, Detail: study},
+		{Name: "whole", Stage: "local", When: unsettled, From: from{"growth"}, Passes: passes{toWhole, transport(0.15, 0.66, 8), coarsePatches}, Detail: study},
+		{Name: "part", Stage: "local", When: unsettled, From: from{"part agreement"}, Passes: passes{toPart, coarsePatches}, Detail: study},
 	},
 	// Give the leaders more freedom.
 	{
@@ -85,47 +85,4 @@ var schedule = []Round{
 	// See whether the mirror image would have done better.
 	{{Name: "rough mirror", Stage: "search", When: mayBeMirrored, From: from{"mirrored axes"}, Passes: passes{roughPose}, Detail: glance, Quiet: true, Sketch: true}},
 	{{Name: "mirror", Stage: "search", From: from{"rough mirror"}, Take: 2, Apart: 0.3, Passes: passes{bentPose, stiff(3, 1000, 250, 8, 0.04)}, Detail: study, Quiet: true, Witness: true}},
-}
-
-func searches(r *run) bool { return propose.Searches(r.Problem) }
-func inPlace(r *run) bool  { return r.InPlace }
-
-// small sets show little shape, and cost little.
-func small(r *run) bool { return max(r.Fixed.Pool.Rows, r.Moving.Pool.Rows) <= 500 }
-
-func mayLock(r *run) bool {
-	return small(r) || r.best.Correlation > 0.5 && r.best.Excess < 2.5 && unsettled(r) || !r.HasNormals()
-}
-
-func leavesGaps(c *Candidate) bool {
-	off := min(c.Unexplained[0], c.Unexplained[1])
-	return off > 0.07 || off > 0.035 && c.Excess > 1
-}
-
-// unsettled reports whether the best fit leaves more than noise and sampling explain.
-func unsettled(r *run) bool {
-	return leavesGaps(r.best) || min(r.best.Alone[0], r.best.Alone[1]) > 0.06 || max(r.best.Alone[0], r.best.Alone[1]) > 0.08 && r.best.Strain > 0.04
-}
-
-// A polynomial bends a tube or a sheet by sliding along it, which leaves strain but no gaps.
-func mayHaveLimbs(r *run) bool {
-	b := r.best
-	slid := b.Fit.Patches > 0 && b.Parent.Strain > 2*b.Strain+0.02
-	return r.CanPatch() && (leavesGaps(b) || slid || max(b.Alone[0], b.Alone[1]) > 0.08 && b.Strain > 0.04 && b.Excess > 0.5)
-}
-
-func mayHaveMoved(r *run) bool {
-	return mayHaveLimbs(r) || r.CanPatch() && (!r.HasNormals() || r.best.Fit.Patches > 0)
-}
-
-func mayBeMirrored(r *run) bool {
-	return !r.Mirror && r.HasNormals() && (leavesGaps(r.best) || r.best.Fit.Patches > 0 && r.best.Strain > 0.1) && r.best.Strain > 0.04 || r.best.Strain == 0 && leavesGaps(r.best)
-}
-
-// sampledAlike reports whether the sets' densities go together, and they have more points than patches can use.
-func sampledAlike(r *run) bool { return r.Count() > 8000 && r.best.Correlation > 0.7 }
-
-// noisyCopies reports whether all points have partners, as near along the surface as across it.
-func noisyCopies(r *run) bool {
-	return r.HasNormals() && r.best.Fit.Patches == 0 && r.best.Roundness > 0.5 && max(r.best.Alone[0], r.best.Alone[1]) < 0.06
 }

@@ -34,6 +34,7 @@ type exact struct {
 	x, y    *sets.Sample
 	nearest []spatial.Neighbour
 	closest []float64 // of each fixed point, the least squared distance from which it is chosen
+	paired  int       // points that have one to themselves
 	first   float64   // the residual before any step
 }
 
@@ -102,12 +103,19 @@ func (e *exact) Match(_ context.Context, m model.Mover) (Result, error) {
 	targets, weights := linalg.NewMatrix(e.y.Len(), e.p.Dim()), make([]float64, e.y.Len())
 	for i := range e.nearest {
 		e.nearest[i] = e.x.Tree.NearestFrom(moved.Points.Row(i), e.nearest[i].Index)
-		copy(targets.Row(i), e.x.Points.Row(e.nearest[i].Index))
-		e.closest[e.nearest[i].Index] = math.Inf(1)
+	}
+	for i := range e.closest {
+		e.closest[i] = math.Inf(1)
 	}
 	// Of the points that chose one target, the nearest keeps it.
 	for _, n := range e.nearest {
 		e.closest[n.Index] = min(e.closest[n.Index], n.Distance2)
+	}
+	for i, n := range e.nearest { // and the others may take one that nobody chose
+		if e.closest[n.Index] < n.Distance2 {
+			e.chooseAgain(i, moved.Points.Row(i))
+		}
+		copy(targets.Row(i), e.x.Points.Row(e.nearest[i].Index))
 	}
 	distances := make([]float64, 0, len(weights))
 	for _, n := range e.nearest {
@@ -115,6 +123,7 @@ func (e *exact) Match(_ context.Context, m model.Mover) (Result, error) {
 			distances = append(distances, n.Distance2)
 		}
 	}
+	e.paired = len(distances)
 	reach2, scatter := exactReach*exactReach*shape.Quantile(distances, 0.8)+1e-30, 0.0
 	for i, n := range e.nearest {
 		if e.closest[n.Index] == n.Distance2 {
@@ -140,6 +149,16 @@ func (e *exact) Match(_ context.Context, m model.Mover) (Result, error) {
 	}, nil
 }
 
+func (e *exact) chooseAgain(i int, at []float64) {
+	var buffer [4]spatial.Neighbour
+	for _, n := range e.x.Tree.Neighbours(buffer[:], at) {
+		if math.IsInf(e.closest[n.Index], 1) {
+			e.nearest[i], e.closest[n.Index] = n, n.Distance2
+			return
+		}
+	}
+}
+
 func (e *exact) Conclude(ctx context.Context, before, after model.Candidate) (model.Candidate, error) {
 	if after.Residual > max(lockGain*e.first, lockGap*e.x.Spacing, e.p.Tolerance) {
 		return before, nil
@@ -147,6 +166,7 @@ func (e *exact) Conclude(ctx context.Context, before, after model.Candidate) (mo
 	moved, err := after.Move(e.y, false)
 	if err == nil {
 		after.Complete, err = placed(ctx, e.x, e.y, moved, exactPoints)
+		after.Complete = after.Complete && float64(e.paired) >= 0.995*float64(min(e.x.Len(), e.y.Len())) // or it has laid points on each other
 	}
 	return after, err
 }

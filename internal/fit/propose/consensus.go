@@ -92,6 +92,9 @@ func (s *Source) Poses(ctx context.Context) ([]model.Candidate, error) {
 
 // Parts proposes patches that follow the local matches that agree along the surface.
 func (s *Source) Parts(ctx context.Context) (found []model.Candidate, err error) {
+	if !s.CanPatch() {
+		return nil, nil
+	}
 	all, err := s.agreed(ctx)
 	for _, c := range all {
 		for _, set := range c.sets {
@@ -104,6 +107,9 @@ func (s *Source) Parts(ctx context.Context) (found []model.Candidate, err error)
 // Wholes proposes targets for all of a shape, grown from the best local matches, if
 // the sets have like areas at their scale.
 func (s *Source) Wholes(ctx context.Context) (found []model.Candidate, err error) {
+	if !s.CanPatch() {
+		return nil, nil
+	}
 	all, err := s.agreed(ctx)
 	for _, c := range all {
 		if math.Abs(math.Log(c.y.scale/equalAreas(s.Pair))) > likeScale {

@@ -31,6 +31,7 @@ const (
 	Strain                  // its logarithm
 	Freedom                 // the root of the map's unknowns for each point
 	Sparse                  // the same in a sparse set, where each point is judged by its neighbours
+	Effort                  // Strain, not its logarithm, times Freedom: unknowns cost more the further they stray
 	Departure               // from where the sets lie; it levels off, since any far pose is as likely
 	Displaced               // the logarithm of the same, if they are said to be in place
 	Rotation                // from the given pose; a reflection counts as the most
@@ -41,13 +42,13 @@ const (
 type Terms [termCount]float64
 
 // Names are the terms'.
-var Names = [termCount]string{"gap", "copies", "normals", "unexplained", "bump", "alone", "density", "features", "landmarks", "strain", "freedom", "sparse", "departure", "displaced", "rotation"}
+var Names = [termCount]string{"gap", "copies", "normals", "unexplained", "bump", "alone", "density", "features", "landmarks", "strain", "freedom", "sparse", "effort", "departure", "displaced", "rotation"}
 
 // Weights are fitted by internal/lab/candidates, but for those of features and
 // landmarks, which its cases are too few to show.
 var Weights = Terms{
-	Gap: 1, Copies: 2, Normals: 1.3, Unexplained: 1, Bump: 0.3, Alone: 0.36, Density: 1, Features: 3, Landmarks: 0.5,
-	Strain: 0.2, Freedom: 2.3, Sparse: 1.2, Departure: 1.9, Displaced: 2.7, Rotation: 0.15,
+	Gap: 1, Copies: 4, Normals: 0.5, Unexplained: 0.95, Bump: 0.8, Alone: 0.5, Density: 1, Features: 3, Landmarks: 0.5,
+	Strain: 0.15, Freedom: 1.45, Sparse: 1.8, Effort: 19, Departure: 1.4, Displaced: 1.5, Rotation: 0.15,
 }
 
 // Total returns the score under some weights.

@@ -97,6 +97,7 @@ func (r *Rating) assumptions(p model.Problem, m model.Map) (err error) {
 	if p.Moving.Pool.Rows <= sparseCount {
 		r.Terms[Freedom], r.Terms[Sparse] = 0, r.Terms[Freedom]
 	}
+	r.Terms[Effort] = r.Strain * r.Terms[Freedom]
 
 	r.Terms[Departure] = 1
 	if still, near := p.AsTheyLie(); near {

@@ -1,0 +1,48 @@
+package auto
+
+import "github.com/acpd-go/acpd/internal/fit/propose"
+
+// A row's condition says whether it could gain enough to be worth its time. Only
+// the score chooses among what runs.
+
+func searches(r *run) bool { return propose.Searches(r.Problem) }
+func inPlace(r *run) bool  { return r.InPlace }
+
+// small sets show little shape, and cost little.
+func small(r *run) bool { return max(r.Fixed.Pool.Rows, r.Moving.Pool.Rows) <= 500 }
+
+// unsettled reports whether the leader leaves more than noise and sampling explain.
+// Patches can meet nearly anything, so they must leave less, and with little strain.
+func unsettled(r *run) bool {
+	b := r.best
+	least, most := min(b.Unexplained[0], b.Unexplained[1]), max(b.Unexplained[0], b.Unexplained[1])
+	if b.Fit.Patches > 0 {
+		return least > 0.025 || most > 0.25 || b.Strain > 0.09
+	}
+	return least > 0.07 || most > 0.25 || least > 0.035 && b.Excess > 1
+}
+
+// mayOverlap also takes in a leader that leaves part of each set alone, which can be done in many ways.
+func mayOverlap(r *run) bool { return unsettled(r) || min(r.best.Alone[0], r.best.Alone[1]) > 0.06 }
+
+// mayHaveSlid reports whether patches may have met a surface by sliding along it, which leaves no gaps.
+func mayHaveSlid(r *run) bool {
+	return r.CanPatch() && (!r.HasNormals() || unsettled(r) || r.best.Fit.Patches > 0 && r.best.Strain > 0.03)
+}
+
+// mayLock reports whether another way to anneal could find the same points in both sets.
+func mayLock(r *run) bool {
+	return small(r) || !r.HasNormals() || r.best.Correlation > 0.5 && r.best.Excess < 2.5 && unsettled(r)
+}
+
+func mayBeMirrored(r *run) bool {
+	return !r.Mirror && unsettled(r) && (r.HasNormals() && r.best.Strain > 0.04 || r.best.Strain < 1e-9)
+}
+
+// sampledAlike reports whether the sets' densities go together, and they have more points than patches can use.
+func sampledAlike(r *run) bool { return r.Count() > 8000 && r.best.Correlation > 0.7 }
+
+// noisyCopies reports whether all points have partners, as near along the surface as across it.
+func noisyCopies(r *run) bool {
+	return r.HasNormals() && r.best.Fit.Patches == 0 && r.best.Roundness > 0.5 && max(r.best.Alone[0], r.best.Alone[1]) < 0.06
+}

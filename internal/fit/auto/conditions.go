@@ -1,6 +1,9 @@
 package auto
 
-import "github.com/acpd-go/acpd/internal/fit/propose"
+import (
+	"github.com/acpd-go/acpd/internal/fit/propose"
+	"github.com/acpd-go/acpd/internal/fit/score"
+)
 
 // A row's condition says whether it could gain enough to be worth its time. Only
 // the score chooses among what runs.
@@ -17,7 +20,7 @@ func unsettled(r *run) bool {
 	b := r.best
 	least, most := min(b.Unexplained[0], b.Unexplained[1]), max(b.Unexplained[0], b.Unexplained[1])
 	if b.Fit.Patches > 0 {
-		return least > 0.025 || most > 0.25 || b.Strain > 0.09
+		return least > 0.025 || most > 0.25 || b.Strain > 0.09 || b.Terms[score.Rotation] > 0.3
 	}
 	return least > 0.07 || most > 0.25 || least > 0.035 && b.Excess > 1
 }

@@ -21,8 +21,9 @@ const (
 	// normalLength, in radii, is the distance that a unit difference of normals counts as.
 	normalLength = 0.06
 	// mutual is how many times as far a point may lie from its nearest as that does from its own.
-	mutual = 2.0
-	batch  = 1024 // choices in a chunk of work
+	mutual  = 2.0
+	rimGaps = 20   // reaches, within which some of a cloud's rim has been found
+	batch   = 1024 // choices in a chunk of work
 )
 
 // A Choice is a point and those that it has chosen in the other set, the likeliest first.
@@ -199,10 +200,13 @@ func (g *Pairing) Unseen(i int, p *Pair) bool {
 	if i >= g.Inward {
 		other, at, normals, toward = g.Y, p.Moving, g.Moved.Normals, -1
 	}
-	if other.Rim == nil {
+	if other.Inland == nil {
 		return false
 	}
-	return other.Rim[at] || (g.Choices[i].Alone || p.Cos < 0) && other.Facing*toward*p.Offset.Dot(normals[at]) > 0
+	alone, behind := g.Choices[i].Alone, toward*p.Offset.Dot(normals[at])
+	// A cloud's rim is found only here and there, but an offset along the surface shows it too.
+	beside := alone && p.Distance2 > 2*p.Gap*p.Gap && other.Inland[at] < rimGaps
+	return other.Inland[at] < 1 || beside || (alone || p.Cos < 0) && other.Facing*behind > 0
 }
 
 // Pair returns choice i's pair with its k-th point.

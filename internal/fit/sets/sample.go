@@ -58,7 +58,7 @@ type Sample struct {
 	Home    []int32   // the nearest point of the set's Surface
 	Density []float64 // the logarithm of how many of the set's points a unit of area has
 	Normals []vec.V   // nil if the Surface has none
-	Rim     []bool    // likewise: the surface ends within reach
+	Inland  []float64 // likewise: how far it is to where the surface ends, in reaches
 	Relief  []float64 // how far neighbours lie off each point's plane, as a variance over the usual one
 	Facing  float64   // the Surface's
 
@@ -225,9 +225,9 @@ func (f *Surface) describe(p *Sample) {
 		return
 	}
 	p.Relief = make([]float64, n)
-	p.Normals, p.Rim, p.Facing = make([]vec.V, n), make([]bool, n), f.Facing
+	p.Normals, p.Inland, p.Facing = make([]vec.V, n), make([]float64, n), f.Facing
 	for i, h := range p.Home {
-		p.Rim[i] = float64(f.Inland[h]) < p.Reach[i]
+		p.Inland[i] = float64(f.Inland[h]) / p.Reach[i]
 		normal := f.Normals[h]
 		for _, arc := range f.Graph.Arcs(int(h)) {
 			if other := f.Normals[arc.To]; 2*float64(arc.Length) < cover {

@@ -79,7 +79,8 @@ func (r *run) keep(row *Row, offered []*Candidate) (kept []*Candidate) {
 			}
 		}
 		counted = append(counted, c)
-		if !slices.ContainsFunc(kept, same) {
+		reached := func(name string) bool { return slices.ContainsFunc(r.made[name], same) }
+		if !slices.ContainsFunc(kept, same) && !slices.ContainsFunc(row.Besides, reached) {
 			kept = append(kept, c)
 		}
 	}

@@ -14,6 +14,19 @@ func inPlace(r *run) bool  { return r.InPlace }
 // small sets show little shape, and cost little.
 func small(r *run) bool { return max(r.Fixed.Pool.Rows, r.Moving.Pool.Rows) <= 500 }
 
+// Clutter adds points to the fixed set, and occlusion takes them away.
+func mayBeCluttered(r *run) bool { return small(r) && r.Fixed.Pool.Rows >= r.Moving.Pool.Rows }
+func mayBeOccluded(r *run) bool  { return small(r) && r.Fixed.Pool.Rows <= r.Moving.Pool.Rows }
+
+// mayHaveDetail is false of a Taylor map that meets a surface everywhere, but for noise.
+func mayHaveDetail(r *run) bool {
+	b := r.best
+	return r.mustPatch() || !r.HasNormals() || small(r) || b.Fit.Patches > 0 || b.Terms[score.Bump] > 0.25 || b.Excess > 1.5
+}
+
+// mayBend also takes in one that does so with much strain, which patches may spare it.
+func mayBend(r *run) bool { return mayHaveDetail(r) || unsettled(r) || r.best.Strain > 0.025 }
+
 // unsettled reports whether the leader leaves more than noise and sampling explain.
 // Patches can meet nearly anything, so they must leave less, and with little strain.
 func unsettled(r *run) bool {
@@ -22,7 +35,7 @@ func unsettled(r *run) bool {
 	if b.Fit.Patches > 0 {
 		return least > 0.025 || most > 0.25 || b.Strain > 0.09 || b.Terms[score.Rotation] > 0.3
 	}
-	return least > 0.07 || most > 0.25 || least > 0.035 && b.Excess > 1
+	return least > 0.07 || most > 0.25 || least > 0.035 && b.Excess > 1 || b.Strain > 0.3 || max(b.Alone[0], b.Alone[1]) > 0.15 && b.Strain > 0.05
 }
 
 // mayOverlap also takes in a leader that leaves part of each set alone, which can be done in many ways.

@@ -131,7 +131,12 @@ func settle(patches, points, steps int, sigma float64) loop.Pass {
 	}
 }
 
-var coarsePatches, mediumPatches, finePatches = settle(model.FirstPatches, 1000, 10, 0.04), settle(250, 2500, 8, 0.02), settle(500, 8000, 10, 0)
+var (
+	roughPatches  = settle(model.FirstPatches, 500, 4, 0.06)
+	coarsePatches = settle(model.FirstPatches, 1000, 10, 0.04)
+	mediumPatches = settle(250, 2500, 8, 0.02)
+	finePatches   = settle(500, 8000, 10, 0)
+)
 
 // over lays a pass's patches on a Taylor map. One that has found real stretch knows
 // where points lie along the surface better than they do, so they hardly slide.

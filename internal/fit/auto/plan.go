@@ -36,6 +36,7 @@ type Row struct {
 	From          []string
 	Take          int
 	Apart, Within float64
+	Besides       []string // rows whose results it need not reach again
 
 	Partial bool // it takes the sets to overlap only in part
 	Passes  []loop.Pass

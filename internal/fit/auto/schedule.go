@@ -39,50 +39,57 @@ const apart = 0.15
 
 var (
 	starts     = from{"given", "most landmarks", "pose"}
-	taylorMaps = from{"smooth", "supple", "stiff", "stiff part", "still", "one to one", "clutter", "occlusion", "thread", "mass", "fine smooth"}
+	taylorMaps = from{"smooth", "posed", "supple", "stiff", "stiff part", "still", "one to one", "clutter", "occlusion", "thread", "mass", "fine smooth"}
+	patchMaps  = from{"patches", "limbs", "stiff part"}
+	smoothly   = passes{partialFixed, firmFit, lock}
 )
 
+// The schedule ends early if a candidate is exact.
 var schedule = []Round{
 	{ // One set may already lie on the other.
 		{Name: "unmoved", Stage: "global", From: from{"as they lie", "given"}, Passes: passes{unmoved}, Detail: study},
 	},
-	// Find the pose.
-	{{Name: "rough pose", Stage: "search", When: searches, From: from{"given", "axes"}, Passes: passes{roughPose}, Detail: glance, Quiet: true, Sketch: true}},
-	{{Name: "pose", Stage: "search", From: from{"rough pose", "triangles"}, Take: 8, Apart: 0.3, Within: 2, Passes: passes{bentPose}, Detail: look, Quiet: true, Sketch: true}},
-	{{Name: "overlap", Stage: "search", When: searches, From: from{"as they lie", "most landmarks", "pose", "triangles"}, Take: 2, Apart: 0.3, Within: 0.4, Partial: true, Passes: overlapping, Detail: look, Quiet: true}},
-	{ // Fit one Taylor map.
-		{Name: "smooth", Stage: "global", From: starts, Take: 1, Apart: 0.5, Passes: passes{partialFixed, firmFit, lock}, Detail: study},
+	{ // Fit one Taylor map from the pose as given, and search for other poses.
+		{Name: "smooth", Stage: "global", From: from{"given", "most landmarks"}, Passes: smoothly, Detail: study},
 		{Name: "thread", Stage: "global", From: from{"curves"}, Passes: passes{threaded, lock}, Detail: study},
-		{Name: "stiff", Stage: "stiff", From: from{"overlap"}, Take: 1, Passes: passes{stiffFit}, Detail: study},
+		{Name: "rough pose", Stage: "search", When: searches, From: from{"given", "axes"}, Passes: passes{roughPose}, Detail: glance, Quiet: true, Sketch: true},
+	},
+	{{Name: "pose", Stage: "search", From: from{"rough pose", "triangles"}, Take: 8, Apart: 0.3, Within: 2, Passes: passes{bentPose}, Detail: look, Quiet: true, Sketch: true}},
+	{ // Fit Taylor maps from the best, under several beliefs about the data.
+		{Name: "posed", Stage: "global", From: from{"pose"}, Take: 1, Apart: 0.3, Besides: from{"smooth"}, Passes: smoothly, Detail: study},
+		{Name: "overlap", Stage: "search", When: searches, From: from{"as they lie", "most landmarks", "pose", "triangles"}, Take: 2, Apart: 0.3, Within: 0.4, Partial: true, Passes: overlapping, Detail: look, Quiet: true},
 		{Name: "still", Stage: "stiff", When: inPlace, From: from{"given"}, Partial: true, Passes: passes{stillFit}, Detail: study},
-		{Name: "clutter", Stage: "global", When: small, From: starts, Take: 1, Apart: 0.5, Passes: passes{cluttered, lock}, Detail: study},
-		{Name: "occlusion", Stage: "global", When: small, From: starts, Take: 1, Apart: 0.5, Passes: passes{occluded, lock}, Detail: study},
+		{Name: "clutter", Stage: "global", When: mayBeCluttered, From: starts, Take: 1, Apart: 0.5, Passes: passes{cluttered, lock}, Detail: study},
+		{Name: "occlusion", Stage: "global", When: mayBeOccluded, From: starts, Take: 1, Apart: 0.5, Passes: passes{occluded, lock}, Detail: study},
 		{Name: "one to one", Stage: "global", When: small, From: from{"pose"}, Take: 3, Within: 1, Passes: passes{oneToOne}, Detail: study},
 	},
 	{
-		{Name: "patches", Stage: "local", From: taylorMaps, Take: 1, Passes: passes{coarsePatches}, Detail: study},
+		{Name: "stiff", Stage: "stiff", From: from{"overlap"}, Take: 1, Passes: passes{stiffFit}, Detail: study},
 		{Name: "supple", Stage: "global", When: mayLock, From: starts, Take: 1, Apart: 0.5, Passes: passes{partialMoving, suppleFit, lock}, Detail: study},
+	},
+	{
 		{Name: "mass", Stage: "global", When: sampledAlike, From: starts, Take: 1, Apart: 0.5, Passes: passes{coarseMass, fineMass, finestMass, lock}, Detail: study},
+		{Name: "patches", Stage: "local", When: mayBend, From: taylorMaps, Take: 1, Passes: passes{coarsePatches}, Detail: study},
 	},
-	// If that leaves gaps, look for parts and limbs.
-	{{Name: "overlap part", Stage: "search", When: mayOverlap, From: from{"rigid agreement"}, Partial: true, Passes: overlapping, Detail: look, Quiet: true}},
-	{
-		{Name: "stiff part", Stage: "stiff", From: from{"overlap part"}, Take: 1, Passes: passes{stiffFit}, Detail: study},
-		{Name: "transport", Stage: "local", When: mayHaveSlid, From: from{"equal areas"}, Passes: passes{transport(0.3, 0.83, 24), coarsePatches}, Detail: study},
-		{Name: "whole", Stage: "local", When: unsettled, From: from{"growth"}, Passes: passes{toWhole, transport(0.15, 0.66, 8), coarsePatches}, Detail: study},
-		{Name: "part", Stage: "local", When: unsettled, From: from{"part agreement"}, Passes: passes{toPart, coarsePatches}, Detail: study},
-	},
-	// Give the leaders more freedom.
-	{
-		{Name: "fine smooth", Stage: "global", From: from{"smooth", "supple"}, Take: 1, Within: 1, Passes: passes{closestFit, lock}, Detail: study, Replaces: true},
-		{Name: "more patches", Stage: "local", From: from{"patches", "transport", "whole", "part", "stiff part"}, Take: 2, Within: 0.8, Passes: passes{mediumPatches}, Detail: study, Replaces: true},
+	{ // If that leaves doubt, look for parts and limbs.
+		{Name: "transport", Stage: "local", When: mayHaveSlid, From: from{"equal areas"}, Passes: passes{transport(0.3, 0.83, 24)}, Detail: look, Quiet: true, Sketch: true},
+		{Name: "whole", Stage: "local", When: unsettled, From: from{"growth"}, Passes: passes{toWhole, transport(0.15, 0.66, 8)}, Detail: look, Quiet: true, Sketch: true},
+		{Name: "part", Stage: "local", When: unsettled, From: from{"part agreement"}, Passes: passes{toPart, roughPatches}, Detail: look, Quiet: true, Sketch: true},
+		{Name: "overlap part", Stage: "search", When: mayOverlap, From: from{"rigid agreement"}, Partial: true, Passes: overlapping, Detail: look, Quiet: true},
 	},
 	{
-		{Name: "fine patches", Stage: "local", From: from{"more patches"}, Take: 1, Within: 0.5, Passes: passes{finePatches}, Detail: study, Replaces: true},
+		{Name: "stiff part", Stage: "stiff", From: from{"overlap part"}, Take: 1, Apart: 0.1, Besides: from{"stiff"}, Passes: passes{stiffFit}, Detail: study},
+		{Name: "limbs", Stage: "local", From: from{"transport", "whole", "part"}, Take: 5, Apart: 0.08, Within: 3, Passes: passes{coarsePatches}, Detail: study},
+	},
+	{ // Give the leaders more freedom, and see whether the mirror image would have done better.
+		{Name: "fine smooth", Stage: "global", From: from{"smooth", "posed", "supple"}, Take: 1, Within: 1, Passes: passes{closestFit, lock}, Detail: study, Replaces: true},
+		{Name: "more patches", Stage: "local", When: mayHaveDetail, From: patchMaps, Take: 2, Apart: 0.03, Within: 0.8, Passes: passes{mediumPatches}, Detail: study, Replaces: true},
+		{Name: "rough mirror", Stage: "search", When: mayBeMirrored, From: from{"mirrored axes"}, Passes: passes{roughPose}, Detail: glance, Quiet: true, Sketch: true},
+	},
+	{
+		{Name: "fine patches", Stage: "local", From: from{"more patches"}, Take: 2, Apart: 0.3, Within: 0.5, Passes: passes{finePatches}, Detail: study, Replaces: true},
+		{Name: "patches over", Stage: "local", When: mayHaveDetail, From: taylorMaps, Take: 1, Within: 1, Passes: passes{over(mediumPatches), over(finePatches)}, Detail: study},
 		{Name: "pointwise", Stage: "global", When: noisyCopies, From: taylorMaps, Take: 1, Passes: passes{pointwise}, Detail: study, Replaces: true},
-		{Name: "patches over", Stage: "local", From: taylorMaps, Take: 1, Within: 1, Passes: passes{over(mediumPatches), over(finePatches)}, Detail: study},
+		{Name: "mirror", Stage: "search", From: from{"rough mirror"}, Take: 2, Apart: 0.3, Passes: passes{bentPose, stiff(3, 1000, 250, 8, 0.04)}, Detail: study, Quiet: true, Witness: true},
 	},
-	// See whether the mirror image would have done better.
-	{{Name: "rough mirror", Stage: "search", When: mayBeMirrored, From: from{"mirrored axes"}, Passes: passes{roughPose}, Detail: glance, Quiet: true, Sketch: true}},
-	{{Name: "mirror", Stage: "search", From: from{"rough mirror"}, Take: 2, Apart: 0.3, Passes: passes{bentPose, stiff(3, 1000, 250, 8, 0.04)}, Detail: study, Quiet: true, Witness: true}},
 }

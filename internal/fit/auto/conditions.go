@@ -14,9 +14,7 @@ func inPlace(r *run) bool  { return r.InPlace }
 // small sets show little shape, and cost little.
 func small(r *run) bool { return max(r.Fixed.Pool.Rows, r.Moving.Pool.Rows) <= 500 }
 
-// Clutter adds points to the fixed set, and occlusion takes them away.
 func mayBeCluttered(r *run) bool { return small(r) && r.Fixed.Pool.Rows >= r.Moving.Pool.Rows }
-func mayBeOccluded(r *run) bool  { return small(r) && r.Fixed.Pool.Rows <= r.Moving.Pool.Rows }
 
 // mayHaveDetail is false of a Taylor map that meets a surface everywhere, but for noise.
 func mayHaveDetail(r *run) bool {

@@ -39,8 +39,6 @@ var (
 	partialMoving = anneal(2, 2, model.Prior{Stretch: 0.2, Bend: 0.02}, match.Soft{Floor: 0.6, Outliers: 0.1, Passes: 1, Memory: 0.9, Boost: 1, Unblur: true})
 	// Every moving point has a partner, among as much clutter again.
 	cluttered = anneal(0, 6, model.Prior{Stretch: 0.3, Bend: 0.1}, match.Soft{Floor: 0.4, Cooling: 0.9, Outliers: 0.5, Passes: 2, Memory: 1, Boost: 5, Unblur: true})
-	// The fixed set is partial, and strongly bent.
-	occluded = anneal(3, 6, model.Prior{Stretch: 1, Bend: 0.03}, match.Soft{Floor: 0.4, Cooling: 0.9, Outliers: 1e-3, Passes: 2, Memory: 0.9, Unblur: true})
 
 	// Optimal transport: all mass must meet, so the sets' densities say where points belong.
 	massPrior  = model.Prior{Stretch: 0.7, Bend: 0.005}

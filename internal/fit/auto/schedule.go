@@ -39,7 +39,7 @@ const apart = 0.15
 
 var (
 	starts     = from{"given", "most landmarks", "pose"}
-	taylorMaps = from{"smooth", "posed", "supple", "stiff", "stiff part", "still", "one to one", "clutter", "occlusion", "thread", "mass", "fine smooth"}
+	taylorMaps = from{"smooth", "posed", "supple", "stiff", "stiff part", "still", "one to one", "clutter", "thread", "mass", "fine smooth"}
 	patchMaps  = from{"patches", "limbs", "stiff part"}
 	smoothly   = passes{partialFixed, firmFit, lock}
 )
@@ -60,7 +60,6 @@ var schedule = []Round{
 		{Name: "overlap", Stage: "search", When: searches, From: from{"as they lie", "most landmarks", "pose", "triangles"}, Take: 2, Apart: 0.3, Within: 0.4, Partial: true, Passes: overlapping, Detail: look, Quiet: true},
 		{Name: "still", Stage: "stiff", When: inPlace, From: from{"given"}, Partial: true, Passes: passes{stillFit}, Detail: study},
 		{Name: "clutter", Stage: "global", When: mayBeCluttered, From: starts, Take: 1, Apart: 0.5, Passes: passes{cluttered, lock}, Detail: study},
-		{Name: "occlusion", Stage: "global", When: mayBeOccluded, From: starts, Take: 1, Apart: 0.5, Passes: passes{occluded, lock}, Detail: study},
 		{Name: "one to one", Stage: "global", When: small, From: from{"pose"}, Take: 3, Within: 1, Passes: passes{oneToOne}, Detail: study},
 	},
 	{

@@ -13,11 +13,11 @@ import (
 
 const (
 	// tails is Student's degrees of freedom, and outlier the likelihood of having no partner.
-	tails, outlier = 8, 0.003
+	tails, outlier = 8, 0.001
 	// Each variance falls to inflation times its estimate.
 	inflation = 1.4
 	// pointwisePrior multiplies the priors where the variance is mostly the points' spacing.
-	pointwisePrior = 0.4
+	pointwisePrior = 0.48
 	// rightAngle is what normals at one add to a pair's squared Mahalanobis distance.
 	rightAngle = 8
 	// reliefShare of the variance across the surface follows its relief, since planes fit rough or thin parts badly.

@@ -60,7 +60,7 @@ const (
 	sparse  = 300 // points
 	// solidFlatness is the least variance of a neighbourhood over the next, above
 	// which it is no curve or surface.
-	solidFlatness = 0.4
+	solidFlatness, sparseFlatness = 0.3, 0.2
 	// A point is on a cloud's rim if its neighbours' centroid lies this share of their
 	// mean distance to one side. For a half disc it is 0.64.
 	rimOffset = 0.5
@@ -160,7 +160,7 @@ func (s *Shape) measure(given []vec.V) (links [][2]int32, rim []int32) {
 	s.Floor, s.Spacing, s.Signed = 1.48*Median(across), Median(gaps), told > n*9/10
 	limit := solidFlatness
 	if s.Dim == 2 || n <= sparse { // a neighbourhood is small, or spans enough of the set to take its shape
-		limit /= 2
+		limit = sparseFlatness
 	}
 	if n < Handful || Median(flatness) > limit {
 		s.Normals, s.Signed = nil, false

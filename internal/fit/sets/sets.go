@@ -24,6 +24,7 @@ type Input struct {
 	Features  linalg.Matrix
 	Normals   linalg.Matrix
 	Landmarks linalg.Matrix // pair up with the other set's row by row
+	Memo      *Memo         // of an earlier registration, which may have been of the same input
 }
 
 // A Set is an Input in a frame that gives it about unit radius. It is safe for concurrent use.
@@ -149,7 +150,10 @@ func Prepare(ctx context.Context, fixed, moving Input, oneScale bool, threads in
 		islands = [2][]int32{}
 	}
 	err = parallel.For(ctx, threads, 2, func(_, i int) {
-		both[i], errs[i] = newSet(in[i], rows[i], islands[i], pools[i], frames[i], features)
+		both[i] = in[i].recall(frames[i], islands[i])
+		if both[i] == nil {
+			both[i], errs[i] = newSet(in[i], rows[i], islands[i], pools[i], frames[i], features)
+		}
 	})
 	if err = errors.Join(err, errs[0], errs[1]); err != nil {
 		return Pair{}, err

@@ -1,6 +1,7 @@
 package acpd
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -20,13 +21,14 @@ type config struct {
 	maxDegree, threads      int
 	startNamed, degreeNamed bool
 	stiffness               float64
-	iterations              *int
+	iterations, axis        *int
 	outliers, tolerance     *float64
 	landmarks               *landmarks
 	anyRotation, mirror     bool
 	fixedRAS, movingRAS     bool
 	snap                    bool
 	pinned                  []int
+	start                   *Transform
 	observe                 func(Iteration) bool
 
 	// For the fixed set, then the moving one.
@@ -51,6 +53,9 @@ func newConfig(options []Option) (config, error) {
 		if option != nil {
 			option(&c)
 		}
+	}
+	if c.start != nil {
+		c.normalization, c.startNamed, c.anyRotation, c.mirror = NormalizeJoint, true, false, false
 	}
 	if len(c.pinned) > 0 && !c.startNamed {
 		c.normalization, c.startNamed = NormalizeJoint, true
@@ -93,7 +98,7 @@ func (c config) problem() string {
 	case paper && (c.weights[0] != nil || c.weights[1] != nil || c.features != nil):
 		return "weights and features need the method auto: the paper's has neither"
 	}
-	return c.finishProblem()
+	return cmp.Or(c.finishProblem(), c.startProblem(), c.axisProblem())
 }
 
 // checkInput accepts sets that can be registered with these options.
@@ -110,6 +115,8 @@ func (c config) checkInput(fixed, moving Points) error {
 		return fmt.Errorf("%w: any-rotation works in up to 3 dimensions, and the sets have %d", ErrOption, d)
 	case c.local == LocalOn && d != 2 && d != 3:
 		return fmt.Errorf("%w: local on works in 2 and 3 dimensions, and the sets have %d", ErrOption, d)
+	case c.axis != nil && d != 3:
+		return fmt.Errorf("%w: a rotation axis is for 3 dimensions, and the sets have %d", ErrOption, d)
 	case (c.fixedRAS || c.movingRAS) && d != 2 && d != 3:
 		return fmt.Errorf("%w: RAS is a frame in 2 and 3 dimensions, and the sets have %d", ErrOption, d)
 	}
@@ -123,7 +130,7 @@ func (c config) checkInput(fixed, moving Points) error {
 			return fmt.Errorf("%w: %s %s", ErrInput, []string{"fixed", "moving"}[side], problem)
 		}
 	}
-	if err := c.checkFinish(moving); err != nil {
+	if err := cmp.Or(c.checkFinish(moving), c.checkStart(moving)); err != nil {
 		return err
 	}
 	return c.checkLandmarks(fixed.Dim, limit)

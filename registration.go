@@ -44,7 +44,7 @@ func Register(ctx context.Context, fixed, moving Points, options ...Option) (*Re
 	}
 
 	r := &Result{Best: frames.iteration(best.State), Stop: stopReasons[best.Stop], fixed: fixed, moving: moving, weights: c.weights, triangles: c.triangles}
-	r.untried, r.mayMirror = c.untried(fixed.Dim), c.mirror
+	r.untried, r.mayMirror = c.untried(fixed.Dim), c.mirror || best.Findings.Mirrors
 	if c.method == MethodAuto {
 		r.findings = &best.Findings
 	}
@@ -122,6 +122,9 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 	if c.landmarks != nil {
 		fixed.Landmarks, moving.Landmarks = c.landmarks.fixed.matrix(), c.inFixedFrame(c.landmarks.moving)
 	}
+	if c.start != nil {
+		moving.Memo = c.start.memo
+	}
 	stop := clock.Start("prepare")
 	p, err := sets.Prepare(ctx, fixed, moving, c.model == ModelRigid, c.threads)
 	stop()
@@ -129,18 +132,24 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 		return r, err
 	}
 	frames.chain.To, frames.chain.From = p.Fixed.Frame, p.Moving.Frame
+	if c.start != nil {
+		frames.memo = sets.Remember(moving, p.Moving)
+	}
 	settings := model.Config{InPlace: c.normalization != NormalizeEach, Search: c.searches()}
 	settings.Config = c.settings(em.Config{Iterations: math.MaxInt, Outliers: match.Choose, Tolerance: 1e-7}, *frames)
-	settings.AlwaysPatches = c.local == LocalOn
-	settings.Patches = settings.AlwaysPatches || c.model == ModelNonrigid && (c.local == LocalPatches || c.local == LocalAuto && !c.degreeNamed)
-	settings.Mirror, settings.Stiffness = c.mirror, c.stiffness
+	settings.Patches, settings.AlwaysPatches = c.mayPatch(), c.local == LocalOn
+	settings.Mirror, settings.Stiffness, settings.Axis = c.mirror, c.stiffness, c.rotationAxis()
 	switch c.model {
 	case ModelSimilarity:
 		settings.Freedom = refit.Similar
 	case ModelRigid:
 		settings.Freedom = refit.Rigid
 	}
-	r, err = auto.Default.Run(ctx, model.NewProblem(p, settings), clock)
+	settings.Start, err = c.startFor(p, settings)
+	if err != nil {
+		return r, err
+	}
+	r, err = auto.For(settings).Run(ctx, model.NewProblem(p, settings), clock)
 	if err != nil {
 		return r, err
 	}
@@ -154,6 +163,10 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 		r.Stages = func() []warp.Stage { return stages }
 	}
 	return r, err
+}
+
+func (c config) mayPatch() bool {
+	return c.model == ModelNonrigid && (c.local == LocalOn || c.local == LocalPatches || c.local == LocalAuto && !c.degreeNamed)
 }
 
 func (c config) searches() bool { return !c.startNamed || c.anyRotation || c.mirror }

@@ -3,19 +3,19 @@ package acpd
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/warp"
 	"github.com/acpd-go/acpd/internal/geom/warp/warpfile"
 	"github.com/acpd-go/acpd/linalg"
 )
 
 // Transform carries points from the moving set's space to the fixed set's, each
-// in its own units. It comes from [Register], [Interpolate] or JSON, and is safe
-// for concurrent use, UnmarshalJSON apart.
+// in its own units. It comes from [Register], [Interpolate], an [Affine] or JSON,
+// and is safe for concurrent use, UnmarshalJSON apart.
 //
 // It is defined everywhere. Beyond the region that it was fitted on, it turns
 // smoothly into a linear map, which is tame but only a guess: [Transform.Outside]
@@ -23,6 +23,9 @@ import (
 type Transform struct {
 	chain   warp.Chain
 	threads int
+	bare    bool // it is a matrix, which knows of no anatomical frames
+	// A result that had a start may well be the next one's, for the same moving set.
+	memo *sets.Memo
 }
 
 // Dim returns the dimension of the points, or 0 for an empty Transform.
@@ -150,46 +153,6 @@ func (t *Transform) Outside(p Points) (int, error) {
 	return count, err
 }
 
-// Affine is the map x = Scale·Matrix·y + Translation, from a column vector y in
-// the moving set's units to x in the fixed set's.
-type Affine struct {
-	// Matrix is d×d, row by row. For the rigid and similarity models it is
-	// orthogonal: a rotation, with a reflection if the mirror image was fitted.
-	Matrix      []float64 `json:"matrix"`
-	Translation []float64 `json:"translation"`
-	// Scale is exactly 1 except for the similarity model.
-	Scale float64 `json:"scale"`
-}
-
-// Affine returns t as a matrix, a translation and a scale. It reports false for
-// ModelNonrigid, and if these would overflow.
-func (t *Transform) Affine() (Affine, bool) {
-	if t.Model() == ModelNonrigid {
-		return Affine{}, false
-	}
-	d, matrix := t.Dim(), t.chain.Linear()
-	origin, err := t.Apply(Points{Dim: d, Coords: make([]float64, d)})
-	if err != nil || matrix.Check() != nil {
-		return Affine{}, false
-	}
-	a := Affine{Matrix: matrix.Data, Translation: origin.Coords, Scale: 1}
-	if t.Model() != ModelSimilarity {
-		return a, true
-	}
-	a.Scale = 0
-	for _, v := range a.Matrix {
-		a.Scale = math.Hypot(a.Scale, v/math.Sqrt(float64(d)))
-	}
-	if a.Scale == 0 {
-		a.Matrix = linalg.Identity(d).Data // any rotation will do
-		return a, true
-	}
-	for i := range a.Matrix {
-		a.Matrix[i] /= a.Scale
-	}
-	return a, true
-}
-
 // MarshalJSON writes t in the format of docs/transform-format.md, in the lowest
 // version that can hold it. It reloads to the same bits.
 func (t Transform) MarshalJSON() ([]byte, error) {
@@ -214,6 +177,6 @@ func (t *Transform) UnmarshalJSON(data []byte) error {
 	if err != nil {
 		return fmt.Errorf("%w: transform: %w", ErrInput, err)
 	}
-	t.chain = chain
+	*t = Transform{chain: chain, threads: t.threads}
 	return nil
 }

@@ -83,13 +83,7 @@ type run struct {
 // judge returns the best candidate, with what the verdict rests on.
 func (r *run) judge(ctx context.Context) (Result, error) {
 	if r.best == nil { // no row suited the sets
-		given, err := r.Given(ctx)
-		if err != nil {
-			return Result{}, err
-		}
-		r.best = &Candidate{Candidate: given[0], By: "given"}
-		r.best.Rating, err = score.Rate(ctx, r.Problem, r.best, study)
-		if err != nil {
+		if err := r.takeGiven(ctx, study); err != nil {
 			return Result{}, err
 		}
 	}
@@ -109,6 +103,19 @@ func (r *run) judge(ctx context.Context) (Result, error) {
 		}
 	}
 	return result, err
+}
+
+// takeGiven makes the pose as given the result.
+func (r *run) takeGiven(ctx context.Context, detail score.Detail) (err error) {
+	if err := r.propose(ctx, "given"); err != nil {
+		return err
+	}
+	if len(r.made["given"]) == 0 {
+		return errors.New(`the plan has no proposer "given"`)
+	}
+	r.best = r.made["given"][0]
+	r.best.Rating, err = score.Rate(ctx, r.Problem, r.best.Map, detail)
+	return err
 }
 
 // stopped returns the state at which the observer has left the run.

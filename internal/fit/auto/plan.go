@@ -67,3 +67,12 @@ func (plan Plan) Without(names ...string) Plan {
 	}
 	return less
 }
+
+// with returns the plan with some proposers in place of their namesakes.
+func (plan Plan) with(proposers ...Proposer) Plan {
+	plan.Proposers = slices.Clone(plan.Proposers)
+	for _, p := range proposers {
+		plan.Proposers = append(slices.DeleteFunc(plan.Proposers, func(old Proposer) bool { return old.Name == p.Name }), p)
+	}
+	return plan
+}

@@ -9,6 +9,7 @@ import (
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/internal/fit/refit"
 	"github.com/acpd-go/acpd/internal/fit/sets"
+	"github.com/acpd-go/acpd/internal/geom/pose"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -16,12 +17,15 @@ import (
 type Config struct {
 	em.Config
 	Freedom   refit.Freedom
-	Stiffness float64 // multiplies every prior
-	Mirror    bool    // the moving set may be reflected
-	InPlace   bool    // the sets are said to lie where they belong
-	Search    bool    // poses other than the given one may be tried
+	Axis      pose.Axis // that of any rotation, if the Freedom is a pose's
+	Stiffness float64   // multiplies every prior
+	Mirror    bool      // the moving set may be reflected
+	InPlace   bool      // the sets are said to lie where they belong
+	Search    bool      // poses other than the given one may be tried
 	// Patches may be fitted, and with AlwaysPatches the result must have them.
 	Patches, AlwaysPatches bool
+	// Start is where the user says that the moving set lies, or nil.
+	Start *Start
 }
 
 // A Problem is two sets and the settings. It is safe for concurrent use.

@@ -61,6 +61,7 @@ func (k Taylor) Open(p Problem, from Map) (Model, error) {
 		t.Config.Freedom = max(p.Config.Freedom, t.poseFreedom())
 	}
 	t.fitter = refit.New(&p.spaces, t.Config.Freedom, p.Threads)
+	t.fitter.Axis = p.Axis
 	return t, t.raise(t.feasible(k.From, p.Count()))
 }
 

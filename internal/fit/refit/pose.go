@@ -32,9 +32,9 @@ func (f *Fitter) stepPose(ctx context.Context, m *sam.Map, pulls []Pull) (*sam.M
 			z.Data[i] += force / w
 		}
 	}
-	fit, err := pose.Nearest(m.Coefficients())
+	fit, err := f.Axis.Nearest(m.Coefficients())
 	if err == nil {
-		fit, err = pose.Fit(y, z, weights, f.freedom == Similar, fit)
+		fit, err = f.Axis.Fit(y, z, weights, f.freedom == Similar, fit)
 	}
 	if err != nil {
 		return nil, err
@@ -82,6 +82,9 @@ func (f *Fitter) poseDirections(coef linalg.Matrix) linalg.Matrix {
 	for i := range d {
 		directions.Set(packed(i, i), i, 1)
 		for j := range i {
+			if axis := int(f.Axis - pose.X); i == axis || j == axis { // it would tilt the axis, so its row stays 0
+				continue
+			}
 			for term := 1; term <= d; term++ {
 				directions.Set(packed(i, j), term*d+i, -coef.At(term, j))
 				directions.Set(packed(i, j), term*d+j, coef.At(term, i))
@@ -96,7 +99,7 @@ func (f *Fitter) poseDirections(coef linalg.Matrix) linalg.Matrix {
 
 // nearestPose keeps the scale of another pose, unless that is free.
 func (f *Fitter) nearestPose(coef linalg.Matrix, like *sam.Map) (*sam.Map, error) {
-	p, err := pose.Nearest(coef)
+	p, err := f.Axis.Nearest(coef)
 	if f.freedom == Rigid {
 		p.Scale = pose.ScaleOf(like.Coefficients())
 	}

@@ -5,6 +5,7 @@ package refit
 import (
 	"context"
 
+	"github.com/acpd-go/acpd/internal/geom/pose"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/sam"
@@ -36,6 +37,8 @@ const (
 // Fitter makes M-steps in one dimension, reusing tables and buffers. It is not
 // safe for concurrent use.
 type Fitter struct {
+	Axis pose.Axis // about which a pose may rotate
+
 	summer
 	freedom Freedom
 	spaces  *Spaces

@@ -171,7 +171,7 @@ func TestPoseStepsFindAPoseAndStayOne(t *testing.T) {
 				}
 				m, err = New(new(Spaces), freedom, 1).Step(context.Background(), m, Prior{Probes: &Probes{Points: y}, Scale: 1}, pull)
 				check(t, err)
-				nearest, err := pose.Nearest(m.Coefficients())
+				nearest, err := pose.AnyAxis.Nearest(m.Coefficients())
 				check(t, err)
 				if e := synth.RMSE(nearest.Coefficients(), m.Coefficients()); e > 1e-12 {
 					t.Fatalf("freedom %d: a step left the poses by %g", freedom, e)

@@ -30,6 +30,7 @@ type Findings struct {
 
 	Exact     bool // all of one set's points have found their own copies
 	Patches   bool // the map has them
+	Mirrors   bool // the map is meant to
 	Pointwise bool // the sets have no normals
 	Count     int
 	Handful   bool // a set has too few points to show a shape, and no landmarks stand in
@@ -43,6 +44,7 @@ type Findings struct {
 func Find(p model.Problem, c model.Candidate, r score.Rating) (Findings, error) {
 	f := Findings{
 		Rating: r, Lead: NoRival, MirrorLead: NoRival, Exact: c.Complete, Patches: c.Fit.Patches > 0, Pointwise: !p.HasNormals(), Count: p.Count(),
+		Mirrors:   p.Start != nil && c.Mirrors(),
 		Handful:   p.Count() < shape.Handful && p.Fixed.Landmarks.Len() < p.Dim(),
 		Collapsed: r.Growth < min(1, p.SameUnits())/10,
 	}

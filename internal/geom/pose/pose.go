@@ -40,6 +40,11 @@ func (p Pose) Apply(points linalg.Matrix) linalg.Matrix {
 // 1991). What the points leave open, such as the rotation about a line, stays as in prior,
 // and the pose mirrors if prior does.
 func Fit(y, z linalg.Matrix, weights []float64, scaled bool, prior Pose) (Pose, error) {
+	return AnyAxis.Fit(y, z, weights, scaled, prior)
+}
+
+// Fit is that among the poses that rotate about a.
+func (a Axis) Fit(y, z linalg.Matrix, weights []float64, scaled bool, prior Pose) (Pose, error) {
 	d := y.Cols
 	yMean, zMean := weightedMean(y, weights), weightedMean(z, weights)
 	cross, spread, size := linalg.NewMatrix(d, d), 0.0, 0.0
@@ -64,10 +69,10 @@ func Fit(y, z linalg.Matrix, weights []float64, scaled bool, prior Pose) (Pose, 
 	}
 	handedness := linalg.Identity(d)
 	if prior.Rotation.Det() < 0 {
-		handedness = Mirror(d)
+		handedness = a.Mirror(d)
 	}
-	rotation := linalg.NewMatrix(d, d)
-	if err := NearestRotation(rotation.Data, nudged.Mul(handedness).Data, d); err != nil {
+	rotation, err := a.nearestRotation(nudged.Mul(handedness))
+	if err != nil {
 		return Pose{}, err
 	}
 	rotation = rotation.Mul(handedness)
@@ -111,15 +116,15 @@ func (p Pose) Coefficients() linalg.Matrix {
 	return coef
 }
 
-// Nearest returns the pose nearest to a Taylor map of degree 1.
-func Nearest(coef linalg.Matrix) (Pose, error) {
+// Nearest returns the pose, of those that rotate about a, nearest to a Taylor map of degree 1.
+func (a Axis) Nearest(coef linalg.Matrix) (_ Pose, err error) {
 	d := coef.Rows
 	p, linear := Identity(d), linalg.NewMatrix(d, d)
 	for i := range d {
 		p.Shift[i] = coef.At(i, 0)
 		copy(linear.Row(i), coef.Row(i)[1:])
 	}
-	err := NearestRotation(p.Rotation.Data, linear.Data, d)
+	p.Rotation, err = a.nearestRotation(linear)
 	p.Scale = math.Abs(kernel.Dot(linear.Data, p.Rotation.Data)) / float64(d)
 	return p, err
 }

@@ -58,17 +58,50 @@ type Chain struct {
 // Dim returns the dimension of the points.
 func (c Chain) Dim() int { return len(c.From.Center) }
 
+// NewAffine returns the chain y ↦ shift + matrix·y, of some kind.
+func NewAffine(kind string, shift []float64, matrix linalg.Matrix) Chain {
+	c := Between(len(shift), []Stage{affineStage(shift, matrix)})
+	c.Kind = kind
+	return c
+}
+
+// Bends reports whether any stage is more than affine.
+func (c Chain) Bends() bool {
+	return slices.ContainsFunc(c.Stages, func(s Stage) bool { return !s.isAffine() })
+}
+
+// Patched reports whether any stage bends locally: it is more than one polynomial.
+func (c Chain) Patched() bool {
+	return slices.ContainsFunc(c.Stages, func(s Stage) bool { return !s.isAffine() && s.region == nil })
+}
+
 // AfterFlip returns the chain that negates x and y, which changes RAS to LPS and
 // back, and then does c. It keeps FromRAS as it is.
 func (c Chain) AfterFlip() Chain {
-	flip := linalg.Identity(c.Dim())
-	c.From.Center = slices.Clone(c.From.Center)
-	for k := range min(2, c.Dim()) {
-		flip.Set(k, k, -1)
-		c.From.Center[k] = 0 - c.From.Center[k] // never −0
-	}
-	c.Stages = slices.Concat([]Stage{affineStage(make([]float64, c.Dim()), flip)}, c.Stages)
+	var flip Stage
+	c.From, flip = c.From.flipped()
+	c.Stages = slices.Concat([]Stage{flip}, c.Stages)
 	return c
+}
+
+// ThenFlip returns the chain that does c, and then negates x and y.
+func (c Chain) ThenFlip() Chain {
+	var flip Stage
+	c.To, flip = c.To.flipped()
+	c.Stages = slices.Concat(c.Stages, []Stage{flip})
+	return c
+}
+
+// flipped returns the frame with x and y negated, and the stage between the two.
+func (f Frame) flipped() (Frame, Stage) {
+	d := len(f.Center)
+	flip := linalg.Identity(d)
+	f.Center = slices.Clone(f.Center)
+	for k := range min(2, d) {
+		flip.Set(k, k, -1)
+		f.Center[k] = 0 - f.Center[k] // never −0
+	}
+	return f, affineStage(make([]float64, d), flip)
 }
 
 // tiles calls a function for each tile of the points. Each goroutine gets its

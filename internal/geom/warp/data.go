@@ -12,7 +12,7 @@ import (
 // c was fitted on. It returns none if c is linear, and so does not know, or has
 // over three dimensions.
 func (c Chain) Data() linalg.Matrix {
-	if plain := c.Unwrapped(); slices.ContainsFunc(plain.Stages, func(s Stage) bool { return !s.isAffine() }) {
+	if plain := c.Unwrapped(); plain.Bends() {
 		c = plain
 	}
 	d := c.Dim()

@@ -35,6 +35,7 @@ type Findings struct {
 	Count     int
 	Handful   bool // a set has too few points to show a shape, and no landmarks stand in
 	Collapsed bool // the moving set has shrunk to a speck of the fixed one
+	Hurried   bool // the time ran out while there was more than polishing to do
 
 	Suspects []int // the rows of the landmarks that were set aside
 	Missed   int   // landmarks that were not, and that the map leaves far off

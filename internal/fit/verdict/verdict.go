@@ -91,6 +91,9 @@ func (f Findings) Verdict(u Untried) (grade Grade, doubts []Doubt) {
 	case f.Lead < leastLead && doubts == nil:
 		doubts = append(doubts, Doubt{"ambiguous", "another pose fits as well, as when a shape is symmetric. " + pin + ", or WithFeatures"})
 	}
+	if f.Hurried {
+		doubts = append(doubts, Doubt{"budget", "the time ran out before other answers were ruled out. Allow more (WithBudget)"})
+	}
 	if doubts != nil {
 		grade = max(grade, Doubtful)
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/acpd-go/acpd/internal/num/kernel"
 )
@@ -28,6 +29,8 @@ type config struct {
 	fixedRAS, movingRAS     bool
 	snap                    bool
 	pinned                  []int
+	budget                  *time.Duration
+	began                   time.Time
 	start                   *Transform
 	observe                 func(Iteration) bool
 
@@ -48,7 +51,7 @@ func CheckOptions(options ...Option) error {
 }
 
 func newConfig(options []Option) (config, error) {
-	c := config{maxDegree: 10, stiffness: 1}
+	c := config{maxDegree: 10, stiffness: 1, began: time.Now()}
 	for _, option := range options {
 		if option != nil {
 			option(&c)
@@ -98,7 +101,7 @@ func (c config) problem() string {
 	case paper && (c.weights[0] != nil || c.weights[1] != nil || c.features != nil):
 		return "weights and features need the method auto: the paper's has neither"
 	}
-	return cmp.Or(c.finishProblem(), c.startProblem(), c.axisProblem())
+	return cmp.Or(c.finishProblem(), c.startProblem(), c.axisProblem(), c.budgetProblem())
 }
 
 // checkInput accepts sets that can be registered with these options.

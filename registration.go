@@ -127,6 +127,9 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 	}
 	stop := clock.Start("prepare")
 	p, err := sets.Prepare(ctx, fixed, moving, c.model == ModelRigid, c.threads)
+	if err == nil && c.budget != nil {
+		p.Floor(1) // every rating needs its samples, and nothing can interrupt their making
+	}
 	stop()
 	if err != nil {
 		return r, err
@@ -145,6 +148,7 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 	case ModelRigid:
 		settings.Freedom = refit.Rigid
 	}
+	settings.Budget = c.deadlines(y.Rows)
 	settings.Start, err = c.startFor(p, settings)
 	if err != nil {
 		return r, err
@@ -158,7 +162,10 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 		f.chain.Stages = r.Stages()
 	}
 	defer clock.Start("finish")()
-	stages, err := c.finished(ctx, x, y, f)
+	stages, cut, err := c.finishedBy(ctx, settings.Budget, x, y, f)
+	if cut {
+		r.Stop = em.OutOfTime
+	}
 	if stages != nil {
 		r.Stages = func() []warp.Stage { return stages }
 	}

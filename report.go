@@ -25,8 +25,8 @@ type Report struct {
 	// Reasons says in plain words why the verdict is not good, and what to try.
 	Reasons []string `json:"reasons"`
 	// Doubts has a short code for each reason, for programs: "gaps", "left-behind",
-	// "strain", "folded", "collapsed", "triangles", "mirror", "landmarks", "ambiguous" or
-	// "handful". Codes keep their meaning, and later releases may add others.
+	// "strain", "folded", "collapsed", "triangles", "mirror", "landmarks", "ambiguous",
+	// "handful" or "budget". Codes keep their meaning, and later releases may add others.
 	Doubts []string `json:"doubts"`
 	// Agreement, from 0 to 1, is how closely the sets meet where they overlap,
 	// beside what their noise and sampling allow.

@@ -89,9 +89,11 @@ const (
 	StopIterations StopReason = "iterations" // the iterations ran out
 	StopObserver   StopReason = "observer"   // the observer asked to stop
 	StopDiverged   StopReason = "diverged"   // MethodPaper diverged after the state returned
+	StopBudget     StopReason = "budget"     // the time of [WithBudget] ran out
 )
 
 var stopReasons = [...]StopReason{
 	em.Tolerance: StopTolerance, em.Converged: StopConverged, em.Stalled: StopStalled,
 	em.Iterations: StopIterations, em.Observer: StopObserver, em.Diverged: StopDiverged,
+	em.OutOfTime: StopBudget,
 }

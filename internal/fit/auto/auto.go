@@ -27,13 +27,18 @@ type Result struct {
 // Run registers the problem's moving set to its fixed set.
 func (plan Plan) Run(ctx context.Context, p model.Problem, clock *em.Clock) (Result, error) {
 	r := &run{Source: propose.Source{Problem: p}, plan: plan, clock: clock, journal: em.NewJournal(p.Observe), made: map[string][]*Candidate{}}
+	timely, cancel := em.Until(ctx, p.Budget.Soft)
+	defer cancel()
 	for _, round := range plan.Schedule {
-		next, err := r.choose(ctx, round) // from the proposers, and the best of earlier rounds
+		next, err := r.choose(timely, round) // from the proposers, and the best of earlier rounds
 		if err == nil {
 			err = r.refine(ctx, next) // by the one loop, and rate by the one score
 		}
 		if errors.Is(err, em.ErrStopped) {
 			return r.stopped(ctx)
+		}
+		if p.Budget.Late() && ctx.Err() == nil {
+			return r.outOfTime(ctx)
 		}
 		if err != nil {
 			return Result{}, err
@@ -107,6 +112,7 @@ func (r *run) judge(ctx context.Context) (Result, error) {
 
 // takeGiven makes the pose as given the result.
 func (r *run) takeGiven(ctx context.Context, detail score.Detail) (err error) {
+	delete(r.made, "given") // its proposer may have been interrupted
 	if err := r.propose(ctx, "given"); err != nil {
 		return err
 	}

@@ -19,5 +19,8 @@ func For(c model.Config) Plan {
 	if c.Axis != pose.AnyAxis {
 		plan = plan.levelled()
 	}
+	if c.Budget.Limited() {
+		plan = plan.drafted()
+	}
 	return plan
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/model"
 	"github.com/acpd-go/acpd/internal/fit/score"
 	"github.com/acpd-go/acpd/internal/num/parallel"
 )
@@ -19,33 +20,23 @@ func (r *run) refine(ctx context.Context, next []*Candidate) error {
 		tasks[i] = func(ctx context.Context, j *em.Journal) (enough bool, err error) {
 			stop := r.clock.Start(c.row.Stage)
 			defer func() { c.Seconds = stop() }()
-			if c.row.Quiet {
-				j = em.NewJournal(nil)
+			timely, cancel := em.Until(ctx, r.Budget.Hard)
+			defer cancel()
+			enough, err = r.improve(timely, p, c, j)
+			if err != nil && timely.Err() != nil && !errors.Is(err, em.ErrStopped) {
+				c.Fit.Iteration, enough, err = 0, false, ctx.Err()
 			}
-			for _, pass := range c.row.Passes {
-				c.Candidate, err = pass.Run(ctx, p, c.Candidate, j, r.clock)
-				if ctx.Err() != nil || errors.Is(err, em.ErrStopped) {
-					return false, cmp.Or(ctx.Err(), err)
-				}
-				if err != nil { // its numbers have overflowed, which others' need not
-					c.Fit.Iteration = 0
-					break
-				}
-			}
-			if c.Fit.Iteration == 0 { // or no pass suited it
-				return false, nil
-			}
-			c.Rating, err = score.Rate(ctx, p, c.Map, c.row.Detail)
-			return !c.row.Quiet && r.exact(c), err
+			return enough, err
 		}
 	}
 	done, err := r.journal.SideBySide(ctx, r.Threads, tasks...)
 	if err != nil {
 		return err
 	}
+	whole := !r.Budget.Late() // a row that was cut short may not have caught up with its parent
 	for _, c := range next[:done] {
 		if c.Fit.Iteration > 0 {
-			c.Eligible, c.Parent.Eligible = !c.row.Quiet, c.Parent.Eligible && !(c.row.Replaces && c.Fit.Patches > 0 == (c.Parent.Fit.Patches > 0))
+			c.Eligible, c.Parent.Eligible = !c.row.Quiet, c.Parent.Eligible && !(whole && c.row.Replaces && c.Fit.Patches > 0 == (c.Parent.Fit.Patches > 0))
 			r.made[c.By], r.all = append(r.made[c.By], c), append(r.all, c)
 		}
 	}
@@ -59,4 +50,26 @@ func (r *run) refine(ctx context.Context, next []*Candidate) error {
 		r.journal.Lead(r.best.Fit)
 	}
 	return nil
+}
+
+// improve takes a candidate through its row's passes, rates it, and reports whether it is exact.
+func (r *run) improve(ctx context.Context, p model.Problem, c *Candidate, j *em.Journal) (exact bool, err error) {
+	if c.row.Quiet {
+		j = em.NewJournal(nil)
+	}
+	for _, pass := range c.row.Passes {
+		c.Candidate, err = pass.Run(ctx, p, c.Candidate, j, r.clock)
+		if ctx.Err() != nil || errors.Is(err, em.ErrStopped) {
+			return false, cmp.Or(ctx.Err(), err)
+		}
+		if err != nil { // its numbers have overflowed, which others' need not
+			c.Fit.Iteration = 0
+			break
+		}
+	}
+	if c.Fit.Iteration == 0 { // or no pass suited it
+		return false, nil
+	}
+	c.Rating, err = score.Rate(ctx, p, c.Map, c.row.Detail)
+	return !c.row.Quiet && r.exact(c), err
 }

@@ -26,7 +26,7 @@ type Fit struct {
 
 // Finished reports whether a fit's candidate may make no more iterations.
 func (c Config) Finished(f Fit) bool {
-	return f.Of.Iterations >= c.Iterations || f.Iteration > 0 && f.Residual < c.Tolerance
+	return f.Of.Iterations >= c.Iterations || f.Iteration > 0 && f.Residual < c.Tolerance || c.Budget.Late()
 }
 
 // A Journal takes the iterations of a run's candidates to the observer, in an

@@ -20,6 +20,7 @@ type Config struct {
 	MaxDegree, Iterations int
 	Outliers, Tolerance   float64
 	Threads               int
+	Budget                Budget
 	// Observe sees each iteration's state, and stops the run by returning false. It may be nil.
 	Observe func(State) bool
 }
@@ -45,6 +46,7 @@ const (
 	Iterations
 	Observer
 	Diverged
+	OutOfTime
 )
 
 // ErrDiverged reports a run that left no state worth returning.

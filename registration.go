@@ -186,7 +186,8 @@ func (c config) untried(dim int) verdict.Untried {
 	bends, shaped := c.model == ModelNonrigid, dim == 2 || dim == 3
 	return verdict.Untried{
 		Bending: !bends, Patches: shaped && bends && (c.local == LocalOff || c.local == LocalAuto && c.degreeNamed),
-		Search: shaped && !c.searches(), Mirror: !c.mirror, Landmarks: c.landmarks == nil,
+		Search: shaped && !c.searches() && c.start == nil, NoStart: c.start != nil,
+		Mirror: !c.mirror && c.start == nil, Landmarks: c.landmarks == nil,
 	}
 }
 

@@ -20,7 +20,7 @@ const (
 type Doubt struct{ Code, Reason string }
 
 // Untried says what the user might yet change.
-type Untried struct{ Auto, Bending, Patches, Search, Mirror, Landmarks bool }
+type Untried struct{ Auto, Bending, Patches, Search, NoStart, Mirror, Landmarks bool }
 
 // A fault is a figure over its limit, if that is more than 1. A fit is poor if one goes half as far again.
 type fault struct {
@@ -110,6 +110,7 @@ func (u Untried) advice() string {
 		{u.Bending, "WithModel(ModelNonrigid) if the shape has changed"},
 		{u.Patches, "WithLocal(LocalOn) if limbs or parts have moved"},
 		{u.Search, "leaving out WithNormalization, so that the pose is searched for"},
+		{u.NoStart, "leaving out WithStart, so that the pose is searched for"},
 		{u.Mirror, "WithMirror if one set is a mirror image"},
 		{u.Landmarks, "a few landmarks (WithLandmarks)"},
 		{!u.Landmarks && !u.Auto, "more landmarks, each checked in both sets"},

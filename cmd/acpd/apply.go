@@ -2,11 +2,9 @@ package main
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 
 	"github.com/acpd-go/acpd"
@@ -14,20 +12,18 @@ import (
 	"github.com/acpd-go/acpd/pointio"
 )
 
-// maxTransformBytes is thousands of times the size of a usual transform.
-const maxTransformBytes = 256 << 20
-
 type applyJob struct {
 	*job
 	transform, in, out, jacobian file
 	columns                      string
 	inverse                      bool
+	keepsFrame                   bool // the transform is a matrix, which states none
 }
 
 func defineApply(f *flags, j *job) func(context.Context) error {
 	a := &applyJob{job: j}
 	f.section("Flags")
-	f.file(&a.transform, "-transform T.json", reads|required, "a transform saved by \"acpd register -transform\"")
+	f.file(&a.transform, "-transform T.json", reads|required, transformHelp)
 	f.file(&a.in, "-in P", reads|required|ofPoints|inPlace, "points or a mesh, in the moving set's units")
 	f.file(&a.out, "-out O", writes|required|ofPoints|inPlace, "the same, moved")
 	f.toggle(&a.inverse, "-inverse", "go from the fixed set's space to the moving set's;\nexits with 3 if some points have no inverse")
@@ -43,7 +39,7 @@ func defineApply(f *flags, j *job) func(context.Context) error {
 }
 
 func (a *applyJob) run(ctx context.Context) error {
-	t, err := a.readTransform(&a.transform)
+	saved, err := a.readTransform(&a.transform)
 	if err != nil {
 		return err
 	}
@@ -51,9 +47,11 @@ func (a *applyJob) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if cloud.Dim() != t.Dim() {
-		return fmt.Errorf("dimensions differ: %d in %v, %d in %v", cloud.Dim(), &a.in, t.Dim(), &a.transform)
+	t, err := saved.forPoints(cloud.Dim(), &a.in, &a.transform)
+	if err != nil {
+		return err
 	}
+	a.keepsFrame = saved.matrix.Rows > 0
 	c, err := a.carry(t, cloud)
 	if err != nil {
 		return err
@@ -93,6 +91,9 @@ func (a *applyJob) carry(t *acpd.Transform, cloud *pointio.Cloud) (c carried, er
 		return c, err
 	}
 	fromRAS, toRAS := t.RAS()
+	if a.keepsFrame {
+		fromRAS, toRAS = inRAS(cloud), inRAS(cloud)
+	}
 	move, jacobians := t.Apply, forwardJacobians(t)
 	if a.inverse {
 		fromRAS, toRAS, move, jacobians = toRAS, fromRAS, t.Invert, inverseJacobians(t)
@@ -121,33 +122,6 @@ func (a *applyJob) carry(t *acpd.Transform, cloud *pointio.Cloud) (c carried, er
 	}
 	relabel(cloud, toRAS)
 	return c, nil
-}
-
-func (j *job) readTransform(f *file) (*acpd.Transform, error) {
-	r, size, err := j.open(f)
-	if err != nil {
-		return nil, err
-	}
-	defer r.Close()
-	text, err := unpacked(r)
-	if err != nil {
-		return nil, f.failed(err)
-	}
-	var data bytes.Buffer
-	if size <= maxTransformBytes {
-		data.Grow(int(size) + bytes.MinRead)
-		if _, err = data.ReadFrom(io.LimitReader(text, maxTransformBytes+1)); err != nil {
-			return nil, f.failed(err)
-		}
-	}
-	if max(size, int64(data.Len())) > maxTransformBytes {
-		return nil, fmt.Errorf("%v: too large for a transform: over %d MiB", f, maxTransformBytes>>20)
-	}
-	t := new(acpd.Transform)
-	if err := t.UnmarshalJSON(data.Bytes()); err != nil {
-		return nil, f.failed(err)
-	}
-	return t, nil
 }
 
 // examine plans -jacobian and counts the points outside. Both look at the

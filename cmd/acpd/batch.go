@@ -48,12 +48,13 @@ func defineBatch(f *flags, j *job) func(context.Context) error {
 	f.file(&b.carryTruth, "-carry-truth FILE", reads|ofPoints, "where the carried landmarks belong: adds their error\nto the summary, and steers nothing")
 	f.file(&b.outDir, "-out-dir DIR", required, "gets a folder for each specimen, summary.csv and\nindex.html; unchanged specimens are skipped")
 	f.toggle(&b.mean, "-mean", "add the good fits' mean shape, its modes and scores.csv")
+	f.toggle(&b.sequence, "-sequence", "start each file, in the order given, from the one before")
 	b.defineFit(f, j)
 	f.section("Output, by its name in each specimen's folder")
 	f.file(&b.out, "-out O", writes|ofPoints, "the template, registered (registered.EXT)")
 	b.defineExtras(f, j)
-	f.help.WriteString("\nIn -fixed-landmarks, -truth and -carry-truth, " + nameMark + " stands for the specimen's\n" +
-		"name. In -carry, -moving-landmarks and -truth, " + templateMark + " is the template's.\n")
+	f.help.WriteString("\n" + nameMark + " is the specimen's name in -fixed-landmarks, -start, -truth and\n-carry-truth. " +
+		templateMark + " is the template's in -carry, -moving-landmarks, -start\nand -truth.\n")
 
 	return func(ctx context.Context) error {
 		if len(f.given["moving"]) > 1 {
@@ -254,6 +255,9 @@ func (b *batchJob) run(ctx context.Context, specimens []specimen) error {
 	costs := make([]int64, len(specimens))
 	for i := range specimens {
 		costs[i] = shared + fits*(baseBytes+estimateBytes(specimens[i].inputs()))
+		if b.sequence { // so that it runs alone, on all the threads
+			costs[i] = batchBytes
+		}
 	}
 	t := newTally(b.console, b.dir, len(specimens))
 	interrupted := study.Run(ctx, threads, batchBytes, costs, func(i, threads int) {

@@ -27,7 +27,7 @@ type exportJob struct {
 func defineExport(f *flags, j *job) func(context.Context) error {
 	e := &exportJob{job: j}
 	f.section("Flags")
-	f.file(&e.transform, "-transform T.json", reads|required, "a transform saved by \"acpd register -transform\"")
+	f.file(&e.transform, "-transform T.json", reads|required, transformHelp)
 	f.file(&e.out, "-out F", writes|required|packsItself, "a linear model as .txt (4x4) or ITK's .tfm; any model\nas a displacement field, .nrrd or .nii.gz")
 	f.toggle(&e.inverse, "-inverse", "go from the fixed set's space to the moving set's,\nas 3D Slicer and ITK's resampling expect")
 	f.file(&e.like, "-like IMAGE", reads, "put the field on the grid of an NRRD, NIfTI or\nMetaImage file, not round the data")
@@ -46,9 +46,11 @@ func defineExport(f *flags, j *job) func(context.Context) error {
 		if err := j.checkFiles(f.files); err != nil {
 			return err
 		}
-		if e.saved, err = j.readTransform(&e.transform); err != nil {
+		saved, err := j.readTransform(&e.transform)
+		if err != nil {
 			return err
 		}
+		e.saved = saved.Transform
 		if e.warp, err = export.NewWarp(e.saved, e.inverse); err != nil {
 			return e.transform.failed(err)
 		}

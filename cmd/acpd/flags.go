@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/acpd-go/acpd/pointio"
 )
@@ -142,6 +143,7 @@ func (f *flags) names() (names []string) {
 var synonyms = map[string]string{
 	"-target": "-fixed", "-reference": "-fixed", "-source": "-moving", "-in": "-moving", "-i": "-in",
 	"-o": "-out", "-w": "-outliers", "-q": "-quiet", "-j": "-threads", "-max-iter": "-iterations",
+	"-init": "-start", "-initial": "-start", "-timeout": "-budget",
 	"-rigid": "-model rigid", "-affine": "-model affine", "-similarity": "-model similarity",
 }
 
@@ -177,6 +179,22 @@ func parseFloat(text string) (float64, error) {
 		return 0, errors.New("not a number like 0.1 or 1e-6")
 	}
 	return v, nil
+}
+
+func parseDuration(text string) (time.Duration, error) {
+	d, err := time.ParseDuration(text)
+	if err != nil {
+		return 0, errors.New("not a time like 50ms or 2s")
+	}
+	return d, nil
+}
+
+func parseAxis(text string) (int, error) {
+	axis := slices.Index([]string{"x", "y", "z"}, strings.ToLower(text))
+	if axis < 0 {
+		return 0, errors.New("not x, y or z")
+	}
+	return axis, nil
 }
 
 // oneOf returns a parser for the names of the given values.

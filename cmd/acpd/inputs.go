@@ -66,12 +66,29 @@ func (r *registerJob) readInputs() (in *inputs, err error) {
 			return nil, err
 		}
 	}
+	from, err := r.readStart(in.moving.Dim)
+	if err != nil {
+		return nil, err
+	}
+	in.options = append(in.options, acpd.WithStart(from))
 	if r.truth.given() {
 		if in.truth, err = r.readTruth(in); err != nil {
 			return nil, err
 		}
 	}
 	return in, nil
+}
+
+// readStart returns the transform to begin from, or nil.
+func (r *registerJob) readStart(dim int) (*acpd.Transform, error) {
+	if r.start.loaded != nil || !r.start.given() {
+		return r.start.loaded, nil
+	}
+	saved, err := r.readTransform(&r.start.file)
+	if err != nil {
+		return nil, err
+	}
+	return saved.forPoints(dim, &r.moving, &r.start.file)
 }
 
 func (r *registerJob) readMoving(s *side) (*pointio.Cloud, error) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/acpd-go/acpd"
@@ -123,6 +124,8 @@ func (r *registerJob) register(ctx context.Context, in *inputs) (outcome, error)
 	switch {
 	case errors.Is(err, acpd.ErrDiverged):
 		return o, fmt.Errorf("%w. %s", err, divergenceAdvice)
+	case errors.Is(err, acpd.ErrInput) && strings.Contains(err.Error(), ": start: "):
+		return o, r.start.failed(err)
 	case errors.Is(err, acpd.ErrInput):
 		return o, in.blame(err)
 	case err != nil:

@@ -50,7 +50,7 @@ const convention = "fixed = scale * matrix * moving + translation"
 var asFlags = strings.NewReplacer(
 	"WithMethod(MethodAuto)", "-method auto", "WithModel(ModelNonrigid)", "-model nonrigid", "WithLocal(LocalOn)", "-local on",
 	"WithNormalization", "-normalize", "WithMirror", "-mirror", "WithFeatures", "-features", "WithStiffness", "-stiffness",
-	"WithLandmarks", "-fixed-landmarks and -moving-landmarks")
+	"WithStart", "-start", "WithBudget", "-budget", "WithLandmarks", "-fixed-landmarks and -moving-landmarks")
 
 // judge measures as much as the flags will show: everything for -report, and
 // otherwise samples.

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/acpd-go/acpd"
 )
@@ -14,6 +15,7 @@ import (
 type settings struct {
 	fixed, moving, fixedLandmarks, movingLandmarks, truth file
 	out, transform, matches, report, trace, plot          file
+	start                                                 start
 	columns, fixedColumns, movingColumns, weights, pin    string
 	features, transfer                                    []string
 
@@ -21,6 +23,7 @@ type settings struct {
 	options                                               []acpd.Option
 	method                                                acpd.Method
 	anyRotation, mirror, oneToOne, strict, measures, snap bool
+	normalizes, sequence                                  bool
 }
 
 // defineFit declares the flags that come after the two sets' own.
@@ -39,6 +42,8 @@ func (s *settings) defineFit(f *flags, j *job) {
 	f.value("-pin COLUMN", "moving points whose value is not 0 stay where they are",
 		func(text string) error { s.pin = text; return nil })
 	f.toggle(&s.mirror, "-mirror", "also try the moving set's mirror image")
+	f.file(&s.start.file, "-start FILE", reads, "begin from a saved transform or a 4x4, with no search")
+	f.value("-rotate-about AXIS", "x, y or z: a rigid or similarity map rotates about this\naxis only", option(s, parseAxis, acpd.WithRotationAxis))
 
 	f.section("Fit (the first choice is the default)")
 	f.value("-model NAME", "nonrigid, affine, similarity or rigid",
@@ -50,12 +55,16 @@ func (s *settings) defineFit(f *flags, j *job) {
 	f.value("-method NAME", "auto, which needs no tuning, or paper, as published",
 		option(s, oneOf(acpd.MethodAuto, acpd.MethodPaper), func(m acpd.Method) acpd.Option { s.method = m; return acpd.WithMethod(m) }))
 	f.value("-normalize NAME", "no search for the pose: start from each (centre and\nscale each set), or from joint or none (as they lie)",
-		option(s, oneOf(acpd.NormalizeEach, acpd.NormalizeJoint, acpd.NormalizeNone), acpd.WithNormalization))
+		option(s, oneOf(acpd.NormalizeEach, acpd.NormalizeJoint, acpd.NormalizeNone), func(n acpd.Normalization) acpd.Option {
+			s.normalizes = true
+			return acpd.WithNormalization(n)
+		}))
 	f.toggle(&s.anyRotation, "-any-rotation", "search for the pose even with -normalize")
 	f.value("-max-degree Q", "the highest degree of a map, 1 to 20 (10)", option(s, parseInt, acpd.WithMaxDegree))
 	f.value("-iterations T", "at most this many (paper: 55; auto: until converged)", option(s, parseInt, acpd.WithIterations))
 	f.value("-outliers W", "the share of fixed points with no partner, from 0 to\nunder 1 (paper: 0.1; auto chooses)", option(s, parseFloat, acpd.WithOutliers))
 	f.value("-tolerance E", "stop at this residual, in normalised units\n(paper: 1e-5; auto: 1e-7)", option(s, parseFloat, acpd.WithTolerance))
+	f.value("-budget TIME", "the best fit that this time allows, as in 50ms or 2s", option(s, parseDuration, acpd.WithBudget))
 	f.value("-threads N", "how many to use (all); the result does not change",
 		option(s, parseInt, func(n int) acpd.Option { j.threads = n; return acpd.WithThreads(n) }))
 }
@@ -77,7 +86,7 @@ func (s *settings) defineExtras(f *flags, j *job) {
 }
 
 // option returns a function that turns a flag's value into an option of the library.
-func option[T ~int | float64](s *settings, parse func(string) (T, error), with func(T) acpd.Option) func(string) error {
+func option[T ~int | float64 | time.Duration](s *settings, parse func(string) (T, error), with func(T) acpd.Option) func(string) error {
 	return func(text string) error {
 		v, err := parse(text)
 		s.options = append(s.options, with(v))
@@ -92,6 +101,10 @@ func (s *settings) check(c *console) error {
 		return misuse("-fixed-landmarks and -moving-landmarks go together: they pair up row by row, or by label")
 	case s.oneToOne && !s.matches.given():
 		return misuse("-one-to-one needs -matches: it changes the pairs that are written, not the fit")
+	case s.start.given() && !s.sequence && (s.normalizes || s.anyRotation || s.mirror):
+		return misuse("-start says where the moving set lies, so it cannot go with -normalize, -any-rotation or -mirror")
+	case s.method == acpd.MethodPaper && (s.start.given() || s.sequence):
+		return misuse("-start and -sequence need the method auto: the paper's begins where normalising leaves the sets")
 	case s.plot.endsIn(".png .jpg .jpeg .pdf"):
 		return misuse("%v: plots are written as SVG or as a page; name the file .svg or .html", &s.plot)
 	case s.transform.endsIn(".tfm .nii .gz .nrrd .nhdr .mha .mhd .mat .h5 .hdf5 .xfm .lta .txt .csv .npy .npz .xml .vtk"):

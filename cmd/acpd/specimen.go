@@ -20,7 +20,8 @@ import (
 type specimen struct {
 	name             string
 	fixed, landmarks file
-	truths           []file // one for each template
+	truths           []file  // one for each template
+	starts           []start // likewise
 }
 
 // of returns the file that a flag names for a specimen.
@@ -39,7 +40,7 @@ func (b *batchJob) specimen(path string) specimen {
 	}
 	s := specimen{name: name, fixed: file{flag: "specimen", path: path, use: reads | ofPoints}, landmarks: own(b.fixedLandmarks)}
 	for _, t := range b.templates {
-		s.truths = append(s.truths, own(t.truth))
+		s.truths, s.starts = append(s.truths, own(t.truth)), append(s.starts, start{t.start.of(name), t.start.loaded})
 	}
 	return s
 }
@@ -47,14 +48,15 @@ func (b *batchJob) specimen(path string) specimen {
 func (s *specimen) inputs() []*file {
 	inputs := []*file{&s.fixed, &s.landmarks}
 	for i := range s.truths {
-		inputs = append(inputs, &s.truths[i])
+		inputs = append(inputs, &s.truths[i], &s.starts[i].file)
 	}
 	return slices.DeleteFunc(inputs, func(f *file) bool { return !f.given() })
 }
 
 // process brings a specimen's folder up to date, or records why it cannot.
 func (b *batchJob) process(ctx context.Context, s specimen, threads int) (record *study.Record, skipped bool) {
-	start := time.Now()
+	began := time.Now()
+	b.follow(&s)
 	record = &study.Record{Name: s.name, File: s.fixed.path}
 	earlier, err := b.dir.Lookup(s.name)
 	if err == nil {
@@ -63,6 +65,7 @@ func (b *batchJob) process(ctx context.Context, s specimen, threads int) (record
 	if err == nil && earlier != nil && earlier.Fingerprint == record.Fingerprint && b.dir.Keep(earlier) {
 		earlier.Warnings = nil // they were given when it was fitted
 		b.complete(earlier)
+		b.advance(earlier, nil)
 		return earlier, true
 	}
 	if err == nil {
@@ -74,7 +77,7 @@ func (b *batchJob) process(ctx context.Context, s specimen, threads int) (record
 		if earlier != nil && !study.SameSource(earlier, record) {
 			c.warn("its folder held the result for %s, which has the same name", earlier.File)
 		}
-		err = b.fit(ctx, s, &job{console: c, threads: threads}, record, start)
+		err = b.fit(ctx, s, &job{console: c, threads: threads}, record, began)
 	}
 	if err == nil {
 		b.complete(record)
@@ -82,7 +85,7 @@ func (b *batchJob) process(ctx context.Context, s specimen, threads int) (record
 	if err == nil || ctx.Err() != nil {
 		return record, false
 	}
-	record = &study.Record{Name: s.name, File: s.fixed.path, Verdict: study.Failed, Reasons: []string{err.Error()}, Seconds: time.Since(start).Seconds()}
+	record = &study.Record{Name: s.name, File: s.fixed.path, Verdict: study.Failed, Reasons: []string{err.Error()}, Seconds: time.Since(began).Seconds()}
 	if earlier != nil {
 		record.Reasons = append(record.Reasons, "its folder is from an earlier run")
 	}
@@ -115,11 +118,11 @@ type fitted struct {
 }
 
 // fit fits each template, and writes the specimen's folder.
-func (b *batchJob) fit(ctx context.Context, s specimen, j *job, record *study.Record, start time.Time) (err error) {
+func (b *batchJob) fit(ctx context.Context, s specimen, j *job, record *study.Record, began time.Time) (err error) {
 	var files []study.File
 	fits := make([]*fitted, len(b.templates))
 	for i, t := range b.templates {
-		if fits[i], err = b.fitTemplate(ctx, s, i, j); err != nil && b.several() && !strings.Contains(err.Error(), s.fixed.path) {
+		if fits[i], err = b.fitFrame(ctx, s, i, j); err != nil && b.several() && !strings.Contains(err.Error(), s.fixed.path) {
 			return fmt.Errorf("with the template %s: %w", t.name, err)
 		} else if err != nil {
 			return err
@@ -150,23 +153,27 @@ func (b *batchJob) fit(ctx context.Context, s specimen, j *job, record *study.Re
 	shown.o.report.describeIn(record, j.console)
 
 	files = append(append(files, combined...), study.File{Name: thumbnailName, Content: func(w *bufio.Writer) error {
-		defer func() { record.Seconds = time.Since(start).Seconds() }() // no later file takes time
+		defer func() { record.Seconds = time.Since(began).Seconds() }() // no later file takes time
 		return figure(shown.in, shown.o).WriteThumbnail(w)
 	}})
 	if b.page != "" {
 		files = append(files, study.File{Name: b.page, Content: record.WritePage})
 	}
-	return b.dir.Put(record, files)
+	if err := b.dir.Put(record, files); err != nil {
+		return err
+	}
+	b.advance(record, fits)
+	return nil
 }
 
 // fitTemplate runs register's own steps, and then apply's, with a folder for their outputs.
-func (b *batchJob) fitTemplate(ctx context.Context, s specimen, template int, j *job) (f *fitted, err error) {
+func (b *batchJob) fitTemplate(ctx context.Context, s specimen, template int, from start, j *job) (f *fitted, err error) {
 	f = &fitted{template: b.templates[template]}
 	r := &registerJob{job: j, settings: f.settings, scale: b.scale, links: []plot.Link{{Text: "← All specimens", Address: "../" + study.IndexName}}}
 	if b.page != "" {
 		r.links = append(r.links, plot.Link{Text: "This specimen's files", Address: b.page})
 	}
-	r.fixed = s.fixed
+	r.fixed, r.start = s.fixed, from
 	if s.landmarks.given() {
 		r.fixedLandmarks = s.landmarks
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/acpd-go/acpd"
 	"github.com/acpd-go/acpd/cmd/acpd/internal/study"
 	"github.com/acpd-go/acpd/internal/plot"
 	"github.com/acpd-go/acpd/pointio"
@@ -19,7 +20,8 @@ const templateMark = "{template}" // in a path, it stands for the template's nam
 type template struct {
 	name, digest string
 	settings
-	carried []*carriedFile
+	carried  []*carriedFile
+	previous start // in a sequence, what the frames so far have left
 }
 
 // carriedFile is a -carry of one template.
@@ -40,7 +42,7 @@ func (b *batchJob) listTemplates() error {
 	case b.templateFiles == nil:
 		return misuse("missing -moving, or -template for each of several templates")
 	}
-	for _, f := range slices.Concat(b.carried, []file{b.movingLandmarks, b.truth}) {
+	for _, f := range slices.Concat(b.carried, []file{b.movingLandmarks, b.truth, b.start.file}) {
 		if b.several() && f.given() && !strings.Contains(f.path, templateMark) {
 			return misuse("%v: each template needs its own; put %s where the template's name goes", &f, templateMark)
 		}
@@ -71,6 +73,7 @@ func (b *batchJob) newTemplate(moving file) *template {
 	t.moving = moving
 	t.movingLandmarks.path = strings.ReplaceAll(t.movingLandmarks.path, templateMark, name)
 	t.truth.path = strings.ReplaceAll(t.truth.path, templateMark, name)
+	t.start.path = strings.ReplaceAll(t.start.path, templateMark, name)
 	t.out.path = cmp.Or(t.out.path, "registered"+extension)
 	t.transform.path = cmp.Or(t.transform.path, "transform.json")
 	t.report.path = cmp.Or(t.report.path, "report.json")
@@ -133,7 +136,7 @@ func (t *template) inputs() []*file {
 	for _, c := range t.carried {
 		inputs = append(inputs, &c.file)
 	}
-	for _, f := range []*file{&t.fixedLandmarks, &t.truth} {
+	for _, f := range []*file{&t.fixedLandmarks, &t.truth, &t.start.file} {
 		if !strings.Contains(f.path, nameMark) {
 			inputs = append(inputs, f)
 		}
@@ -194,6 +197,16 @@ func (t *template) check(j *job) (side, error) {
 		if _, err := r.readCompanion(new(inputs), &t.movingLandmarks, set); err != nil {
 			return set, err
 		}
+	}
+	if !strings.Contains(t.start.path, nameMark) {
+		from, err := r.readStart(set.Dim)
+		if err == nil {
+			err = acpd.CheckOptions(append(t.options, acpd.WithStart(from))...)
+		}
+		if err != nil {
+			return set, err
+		}
+		t.start.loaded = from
 	}
 	for _, c := range t.carried {
 		carried, err := j.readCarried(&c.file, set)

@@ -30,9 +30,9 @@ var (
 		},
 		Steps: 7, Momentum: 0.6,
 	}
-	// land is supple, since no finer patches come after it.
+	// land bends easily, since no finer patches come after it.
 	land = loop.Pass{
-		Model:   model.Patches{Number: model.FirstPatches, Prior: model.Prior{Stretch: 2, Bend: 0.12}, Joints: true},
+		Model:   model.Patches{Number: model.FirstPatches, Prior: model.Prior{Stretch: 7, Bend: 0.1}, Joints: true},
 		Matcher: match.Nearest{Size: sets.Spread(1000), Rivals: 2, Sigma: 0.02, Cooling: 0.5},
 		Steps:   8, Momentum: 0.65,
 	}

@@ -101,7 +101,7 @@ func (f *Fitter) poseDirections(coef linalg.Matrix) linalg.Matrix {
 func (f *Fitter) nearestPose(coef linalg.Matrix, like *sam.Map) (*sam.Map, error) {
 	p, err := f.Axis.Nearest(coef)
 	if f.freedom == Rigid {
-		p.Scale = pose.ScaleOf(like.Coefficients())
+		p.Scale = f.Axis.ScaleOf(like.Coefficients())
 	}
 	if err != nil {
 		return nil, err

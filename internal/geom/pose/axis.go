@@ -42,6 +42,15 @@ func (a Axis) Mirror(dim int) linalg.Matrix {
 	return m
 }
 
+// ScaleOf is that of a pose that rotates about a. Along the axis it is free of rounding,
+// so a rigid pose keeps it exactly.
+func (a Axis) ScaleOf(coef linalg.Matrix) float64 {
+	if a == AnyAxis {
+		return ScaleOf(coef)
+	}
+	return math.Abs(coef.At(int(a-X), int(a-X)+1))
+}
+
 // nearestRotation is NearestRotation among those about a.
 func (a Axis) nearestRotation(m linalg.Matrix) (linalg.Matrix, error) {
 	if a == AnyAxis {

@@ -126,6 +126,9 @@ func (a Axis) Nearest(coef linalg.Matrix) (_ Pose, err error) {
 	}
 	p.Rotation, err = a.nearestRotation(linear)
 	p.Scale = math.Abs(kernel.Dot(linear.Data, p.Rotation.Data)) / float64(d)
+	if a != AnyAxis {
+		p.Scale = a.ScaleOf(coef)
+	}
 	return p, err
 }
 

@@ -25,7 +25,7 @@ func Workers(threads, chunks int) int {
 func For(ctx context.Context, threads, chunks int, work func(worker, chunk int)) error {
 	var next atomic.Int64
 	run(Workers(threads, chunks), func(worker int) {
-		for ctx.Err() == nil {
+		for live(ctx) {
 			chunk := int(next.Add(1)) - 1
 			if chunk >= chunks {
 				return
@@ -63,7 +63,7 @@ func Fold(ctx context.Context, threads, chunks int, work, merge func(slot, chunk
 	run(Workers(threads, chunks), func(int) {
 		mu.Lock()
 		defer mu.Unlock()
-		for next < chunks && ctx.Err() == nil {
+		for next < chunks && live(ctx) {
 			if next-merged == slots {
 				freed.Wait()
 				continue
@@ -82,6 +82,15 @@ func Fold(ctx context.Context, threads, chunks int, work, merge func(slot, chunk
 		}
 	})
 	return ctx.Err()
+}
+
+// live reports whether ctx has not ended. WebAssembly never preempts a goroutine, so
+// there neither a timer nor whoever cancels gets a turn unless it is given one.
+func live(ctx context.Context) bool {
+	if runtime.GOARCH == "wasm" {
+		runtime.Gosched()
+	}
+	return ctx.Err() == nil
 }
 
 // run calls body on n goroutines, the caller's among them, and waits for all.

@@ -15,14 +15,16 @@ type Match struct {
 	Confidence float64
 }
 
-// Matches returns one Match for each moving row: the fixed point nearest to where it went.
+// Matches returns one Match for each moving row: the fixed point nearest to where it
+// went, of those whose weight is not 0.
 func (r *Result) Matches(ctx context.Context) ([]Match, error) {
 	if err := r.check(); err != nil {
 		return nil, err
 	}
 	matches := make([]Match, r.Points.Len())
-	err := r.judge().Match(ctx, r.Points.matrix(), r.fixed.matrix(), func(row, fixed int, distance, confidence float64) {
-		matches[row] = Match{fixed, distance, confidence}
+	fixed, fixedRow := weighty(r.fixed, r.weights[0])
+	err := r.judge().Match(ctx, r.Points.matrix(), fixed, func(row, fixed int, distance, confidence float64) {
+		matches[row] = Match{fixedRow(fixed), distance, confidence}
 	})
 	if err != nil {
 		return nil, err

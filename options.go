@@ -97,6 +97,7 @@ func WithNormalization(n Normalization) Option {
 
 // WithMaxDegree caps the degree of each Taylor map, from 1 to 20. The default is
 // 10. A map has at most 2,000 terms, so in high dimensions the degree stops short.
+// It also turns patches off, unless [WithLocal] asks for them.
 func WithMaxDegree(q int) Option { return func(c *config) { c.maxDegree, c.degreeNamed = q, true } }
 
 // WithLocal chooses whether Taylor patches follow the global map.
@@ -120,7 +121,7 @@ func WithOutliers(w float64) Option { return func(c *config) { c.outliers = &w }
 func WithTolerance(e float64) Option { return func(c *config) { c.tolerance = &e } }
 
 // WithThreads limits the goroutines that the run, its Result and its Transform
-// use. Zero, the default, means GOMAXPROCS. Results do not depend on it.
+// have at work at once. Zero, the default, means GOMAXPROCS. Results do not depend on it.
 func WithThreads(n int) Option { return func(c *config) { c.threads = n } }
 
 // WithLandmarks gives known pairs, each in its own set's units: row i of moving

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"math"
 	"slices"
 	"strconv"
 
@@ -25,7 +26,7 @@ func writeRow(w *bufio.Writer, row []byte) {
 
 func writeDeterminants(w *bufio.Writer, set pointSet, determinants []float64) {
 	set.eachRow(func(_, i int) {
-		if i < 0 {
+		if i < 0 || math.IsInf(determinants[i], 0) { // as at a point with no inverse
 			w.WriteString("\"\"\n") // CSV readers skip a blank line, and would shift the rest
 		} else {
 			writeRow(w, appendFloat(w.AvailableBuffer(), determinants[i]))

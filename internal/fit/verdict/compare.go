@@ -26,7 +26,7 @@ type Gap struct{ Inward, Outward Side }
 
 // Compare returns the gap between the fixed set and each of the others.
 func (j Judge) Compare(ctx context.Context, fixed linalg.Matrix, others ...linalg.Matrix) ([]Gap, error) {
-	frame, gaps := frameOf(fixed), make([]Gap, len(others))
+	frame, gaps := j.frameOf(fixed), make([]Gap, len(others))
 	toFixed, err := j.newTarget(ctx, frame, fixed, j.Targets)
 	if err != nil {
 		return nil, err

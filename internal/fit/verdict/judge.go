@@ -29,9 +29,13 @@ const (
 )
 
 // frameOf returns a frame in which the fixed set's bulk has unit radius, so that
-// squared distances neither overflow nor underflow.
-func frameOf(fixed linalg.Matrix) warp.Frame {
-	return normalize.Measure(normalize.Bulk(normalize.Thin(fixed, 4096, 0))).Frame()
+// squared distances neither overflow nor underflow. If the set is a speck beside the
+// residual, it is the residual's square that is kept in range.
+func (j Judge) frameOf(fixed linalg.Matrix) warp.Frame {
+	const largestResidual = 1e100
+	frame := normalize.Measure(normalize.Bulk(normalize.Thin(fixed, 4096, 0))).Frame()
+	frame.Scale = max(frame.Scale, j.Residual/largestResidual)
+	return frame
 }
 
 // target is a set to measure distances to, in some frame.

@@ -64,7 +64,7 @@ type matcher struct {
 }
 
 func (j Judge) newMatcher(ctx context.Context, fixed linalg.Matrix) (m matcher, err error) {
-	m.frame, m.threads = frameOf(fixed), j.Threads
+	m.frame, m.threads = j.frameOf(fixed), j.Threads
 	m.target, err = j.newTarget(ctx, m.frame, fixed, fixed.Rows)
 	return m, err
 }

@@ -12,7 +12,8 @@
 //
 // The sets may differ in size, units, position and turn. They may be noisy,
 // cluttered or partial, and hold millions of points. Where a shape is symmetric,
-// [WithLandmarks] or [WithFeatures] tells its sides apart.
+// [WithLandmarks] or [WithFeatures] tells its sides apart. [WithStart] begins from
+// a known pose, or from the frame before in a sequence.
 //
 // # The method
 //
@@ -32,6 +33,6 @@
 // and [Result.Matches] pairs their rows. Everything is in the sets' own units.
 //
 // The package prints nothing and has no global state. On one machine the same
-// input gives the same bits, whatever the number of threads. Package pointio
-// reads and writes point and mesh files.
+// input gives the same bits, whatever the number of threads, unless [WithBudget]
+// cuts the run short. Package pointio reads and writes point and mesh files.
 package acpd

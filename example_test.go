@@ -77,6 +77,40 @@ func ExampleWithObserver() {
 	// Output: observer true
 }
 
+// Each frame of a sequence starts from the one before, and is searched for afresh if that fails.
+func ExampleWithStart() {
+	ctx, template := context.Background(), leaf(unmoved)
+	var last *acpd.Transform
+	for _, angle := range []float64{0, 0.05, 0.1, 2.8} {
+		sin, cos := math.Sincos(angle)
+		frame := leaf(func(x, y float64) (float64, float64) { return arched(cos*x-sin*y, sin*x+cos*y) })
+		fit := func(start *acpd.Transform) (*acpd.Result, acpd.Verdict) {
+			res, err := acpd.Register(ctx, frame, template, acpd.WithStart(start))
+			if err != nil {
+				log.Fatal(err)
+			}
+			report, err := res.Summary(ctx)
+			if err != nil {
+				log.Fatal(err)
+			}
+			return res, report.Verdict
+		}
+		res, verdict := fit(last)
+		if verdict != acpd.VerdictGood && last != nil {
+			fmt.Println("lost")
+			res, _ = fit(nil)
+		}
+		last = res.Transform
+		fmt.Printf("%.2f\n", res.Points.At(0))
+	}
+	// Output:
+	// [6.30 0.34]
+	// [6.30 0.40]
+	// [6.29 0.46]
+	// lost
+	// [3.78 0.74]
+}
+
 func ExampleTransform_Invert() {
 	res, err := acpd.Register(context.Background(), leaf(arched), leaf(unmoved))
 	if err != nil {

@@ -26,7 +26,7 @@ type Result struct {
 
 // Run registers the problem's moving set to its fixed set.
 func (plan Plan) Run(ctx context.Context, p model.Problem, clock *em.Clock) (Result, error) {
-	r := &run{Source: propose.Source{Problem: p}, plan: plan, clock: clock, journal: em.NewJournal(p.Observe), made: map[string][]*Candidate{}}
+	r := plan.begin(p, clock)
 	timely, cancel := em.Until(ctx, p.Budget.Soft)
 	defer cancel()
 	for _, round := range plan.Schedule {
@@ -83,6 +83,10 @@ type run struct {
 	all    []*Candidate            // by the rows, in order
 	best   *Candidate              // of those that are eligible
 	rounds int                     // that have ended
+}
+
+func (plan Plan) begin(p model.Problem, clock *em.Clock) *run {
+	return &run{Source: propose.Source{Problem: p}, plan: plan, clock: clock, journal: em.NewJournal(p.Observe), made: map[string][]*Candidate{}}
 }
 
 // judge returns the best candidate, with what the verdict rests on.

@@ -8,6 +8,7 @@ import (
 	"github.com/acpd-go/acpd/internal/fit/pairing"
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/vec"
+	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -22,6 +23,8 @@ const (
 	rightAngle = 8
 	// reliefShare of the variance across the surface follows its relief, since planes fit rough or thin parts badly.
 	reliefShare = 0.6
+	// manyPairs are worth two threads.
+	manyPairs = 12000
 )
 
 // Nearest is the E-step for a small σ: point-to-plane ICP, both ways. Two samplings
@@ -46,7 +49,9 @@ type nearest struct {
 	noise   pairing.Noise
 	steps   int
 	rest    linalg.Matrix
-	pull    model.Pull
+	pull    springs
+	outward springs // of the fixed points' choices, if they are enough for a thread of their own
+	threads int
 }
 
 // Open takes the pair's samples.
@@ -55,12 +60,11 @@ func (k Nearest) Open(_ context.Context, p model.Problem, from model.Candidate) 
 	if k.Choosers == 0 {
 		k.Choosers = k.Size.Count
 	}
-	n := &nearest{Nearest: k, Pairing: pairing.New(p.Pair, x, y, k.Choosers, k.Rivals, p.Threads), partial: from.Partial}
-	d, width := p.Dim(), 1
-	if n.HasNormals() {
-		width = d * (d + 1) / 2
+	n := &nearest{Nearest: k, Pairing: pairing.New(p.Pair, x, y, k.Choosers, k.Rivals, p.Threads), partial: from.Partial, threads: p.Threads}
+	n.pull = newSprings(y, n.HasNormals())
+	if len(n.Choices)*k.Rivals >= manyPairs {
+		n.outward = newSprings(y, n.HasNormals())
 	}
-	n.pull = model.Pull{On: y, Stiffness: linalg.NewMatrix(y.Len(), width), Force: linalg.NewMatrix(y.Len(), d)}
 	return n, nil
 }
 
@@ -76,35 +80,48 @@ func (n *nearest) Match(ctx context.Context, m model.Mover) (r Result, err error
 	before := n.noise.Across
 	if n.steps == 0 {
 		sigma := n.Sigma * min(1, n.Moved.Scale)
-		n.rest, n.noise.Across = n.Moved.Points, max(sigma*sigma, inflation*seen.Across, 1e-14)
+		n.noise.Across = max(sigma*sigma, inflation*seen.Across, 1e-14)
 		n.noise.Along = max(n.noise.Across, inflation*seen.Along)
+		if n.Hold > 0 || n.Anchor > 0 {
+			n.rest = n.Moved.Points.Clone()
+		}
 	} else {
 		n.noise.Across = max(inflation*seen.Across, n.Cooling*n.noise.Across, 1e-14)
 		n.noise.Along = max(inflation*seen.Along, n.Cooling*n.noise.Along, n.noise.Across)
 	}
 	n.steps++
 	r = Result{Images: n.Moved.Points, Residual: math.Sqrt(seen.Across + float64(n.X.Points.Cols-1)*seen.Along), Cooling: n.noise.Across < 0.8*before, Misfit: n.misfit}
-	r.Data = model.Data{Pulls: []model.Pull{n.pull}, Variance: n.noise.Across, Count: min(2*n.Choosers, n.X.Len(), n.Y.Len())}
+	r.Data = model.Data{Pulls: []model.Pull{n.pull.Pull}, Variance: n.noise.Across, Count: min(2*n.Choosers, n.X.Len(), n.Y.Len())}
 	if !n.HasNormals() {
 		r.Variance *= pointwisePrior
 	}
-	n.gather()
+	err = n.gather(ctx)
 	n.hold()
-	return r, nil
+	return r, err
 }
 
 // gather sums each moved point's springs.
-func (n *nearest) gather() {
-	clear(n.pull.Force.Data)
-	clear(n.pull.Stiffness.Data)
+func (n *nearest) gather(ctx context.Context) error {
+	if n.outward.On == nil {
+		n.sum(&n.pull, 0, len(n.Choices))
+		return nil
+	}
+	into, bounds := [2]*springs{&n.pull, &n.outward}, [3]int{0, n.Inward, len(n.Choices)}
+	err := parallel.For(ctx, n.threads, 2, func(_, i int) { n.sum(into[i], bounds[i], bounds[i+1]) })
+	n.pull.join(&n.outward)
+	return err
+}
+
+// sum sets springs to those of a span of the choices.
+func (n *nearest) sum(s *springs, lo, hi int) {
+	s.clear()
 	// A choice is as good as the set that it chose from is dense.
 	finer := math.Pow((n.Moved.Scale*n.Y.Spacing+1e-30)/(n.X.Spacing+1e-30), 2)
-	trust := [2]float64{finer / (1 + finer), 1 / (1 + finer)}
+	inward, outward := finer/(1+finer), 1/(1+finer)
 	ratio := n.noise.Across / n.noise.Along
 	sampled := ratio * ratio * ratio
-	var pairs [pairing.MaxRivals]pairing.Pair
-	var weights, firms [pairing.MaxRivals]float64
-	for i := range n.Choices {
+	var rivals [pairing.MaxRivals]rival
+	for i := lo; i < hi; i++ {
 		c := &n.Choices[i]
 		if c.Alone && n.partial {
 			continue
@@ -115,34 +132,65 @@ func (n *nearest) gather() {
 		if !c.Alone && n.X.Features.Cols == 0 {
 			along = sampled
 		}
-		total := outlier
-		for k := range int(c.Count) {
-			p := &pairs[k]
-			*p = n.Pair(i, k)
-			along2 := p.Distance2 - p.Gap*p.Gap
-			firm := 1.0
-			if n.X.Relief != nil && n.Y.Relief != nil {
-				firm = 1 / (1 - reliefShare + reliefShare*(n.X.Relief[p.Fixed]+n.Y.Relief[p.Moving])/2)
-			}
-			firms[k] = firm
-			t := 1 / (1 + (firm*p.Gap*p.Gap/n.noise.Across+along2/n.noise.Along+p.Unlike+rightAngle*(1-p.Cos)*(1-p.Cos))/tails)
-			likelihood := t * t * t * t * t
-			total, weights[k] = total+likelihood, likelihood*t
-		}
-		for k := range int(c.Count) {
-			p, w := &pairs[k], weights[k]/total*c.Share
+		share := c.Share / n.weigh(rivals[:c.Count], i)
+		for k := range rivals[:c.Count] {
+			r := &rivals[k]
+			w := r.weight * share
 			if i < n.Inward {
-				w *= trust[0] * n.X.Weight(int(p.Fixed))
+				w *= inward * n.X.Weight(int(r.x))
 			} else {
-				w *= trust[1] * n.Y.Weight(int(p.Moving))
+				w *= outward * n.Y.Weight(int(r.y))
 			}
-			if n.HasNormals() {
-				n.addSpring(int(p.Moving), w*along, w*max(along, firms[k]), p.Normal, p.Offset)
-			} else {
-				n.addRoundSpring(int(p.Moving), w, n.X.Points.Row(int(p.Fixed)))
+			if !n.HasNormals() {
+				s.addRound(int(r.y), w, &n.Moved.Points, &n.X.Points, int(r.x))
+				continue
 			}
+			more := 0.0
+			if r.firm > along {
+				more = w * (r.firm - along) * r.inverse
+			}
+			s.add(int(r.y), w*along, more, r.normal, r.offset)
 		}
 	}
+}
+
+// A rival is one pair of a choice.
+type rival struct {
+	y, x           int32
+	offset, normal vec.V
+	inverse        float64 // of the normal's squared length
+	firm           float64 // the usual variance across the surface, over that here
+	weight         float64
+}
+
+// weigh sets choice i's rivals, and returns the sum of their likelihoods and an outlier's.
+func (n *nearest) weigh(rivals []rival, i int) (total float64) {
+	perAcross, perAlong := 1/n.noise.Across, 1/n.noise.Along
+	total = outlier
+	for k := range rivals {
+		r := &rivals[k]
+		y, x := n.Ends(i, n.Choices[i].Near[k])
+		var mahalanobis2 float64
+		if n.HasNormals() {
+			offset, normal, cos := n.Meet(y, x)
+			gap, inverse, firm := offset.Dot(normal), 1/(normal.Length2()+1e-300), 1.0
+			if n.X.Relief != nil && n.Y.Relief != nil {
+				firm = 1 / (1 - reliefShare + reliefShare/2*(n.X.Relief[x]+n.Y.Relief[y]))
+			}
+			gap2 := gap * gap * inverse
+			mahalanobis2 = firm*perAcross*gap2 + perAlong*(offset.Length2()-gap2) + rightAngle*(1-cos)*(1-cos)
+			r.offset, r.normal, r.inverse, r.firm = offset, normal, inverse, firm
+		} else {
+			mahalanobis2 = perAcross * n.Distance2(y, x)
+		}
+		if n.X.Features.Cols > 0 {
+			mahalanobis2 += n.Unlike(y, x)
+		}
+		t := tails / (tails + mahalanobis2)
+		likelihood := (t * t) * (t * t) * t
+		total, r.y, r.x, r.weight = total+likelihood, y, x, likelihood*t
+	}
+	return total
 }
 
 // hold adds springs towards where the points started.
@@ -157,30 +205,12 @@ func (n *nearest) hold() {
 	for i := 0; i < n.Y.Len() && along+round > 0; i++ {
 		switch {
 		case !n.HasNormals():
-			n.addRoundSpring(i, round, n.rest.Row(i))
+			n.pull.addRound(i, round, &n.Moved.Points, &n.rest, i)
 		case n.Y.Normals == nil:
-			n.addSpring(i, round, round, vec.V{}, vec.At(n.rest, i).Minus(vec.At(n.Moved.Points, i)))
+			n.pull.add(i, round, 0, vec.V{}, vec.At(n.rest, i).Minus(vec.At(n.Moved.Points, i)))
 		default:
-			n.addSpring(i, along+round, round, n.Moved.Normals[i], vec.At(n.rest, i).Minus(vec.At(n.Moved.Points, i)))
+			n.pull.add(i, along+round, -along, n.Moved.Normals[i], vec.At(n.rest, i).Minus(vec.At(n.Moved.Points, i)))
 		}
-	}
-}
-
-// addSpring pulls a point by an offset, with one stiffness along the surface and another across it.
-func (n *nearest) addSpring(point int, along, across float64, normal, offset vec.V) {
-	s, more := n.pull.Stiffness.Row(point), normal.Times(across-along)
-	s[0], s[1], s[2] = s[0]+along+more.X*normal.X, s[1]+more.Y*normal.X, s[2]+along+more.Y*normal.Y
-	if len(s) == 6 {
-		s[3], s[4], s[5] = s[3]+more.Z*normal.X, s[4]+more.Z*normal.Y, s[5]+along+more.Z*normal.Z
-	}
-	vec.At(n.pull.Force, point).Add(along, offset).Add(offset.Dot(normal), more).Put(n.pull.Force, point)
-}
-
-func (n *nearest) addRoundSpring(point int, weight float64, target []float64) {
-	n.pull.Stiffness.Data[point] += weight
-	force, image := n.pull.Force.Row(point), n.Moved.Points.Row(point)
-	for k, v := range target {
-		force[k] += weight * (v - image[k])
 	}
 }
 

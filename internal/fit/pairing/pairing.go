@@ -5,6 +5,7 @@ package pairing
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/shape"
@@ -64,6 +65,7 @@ type Pairing struct {
 	// side is 1 if the sets' normals point to the same side, −1 if not, and 0 if that is unknown.
 	side            float64
 	signed, outward bool
+	across, along   []float64 // Noise's buffers
 }
 
 // New lets at most so many points of each sample choose so many rivals each.
@@ -113,7 +115,7 @@ func (g *Pairing) Search(ctx context.Context, moved sets.Moved) error {
 	if g.signed && !g.outward && err == nil {
 		var sum float64
 		for i := range g.Choices {
-			y, x := g.ends(i, g.Choices[i].Near[0])
+			y, x := g.Ends(i, g.Choices[i].Near[0])
 			if !g.Choices[i].Alone {
 				sum += moved.Normals[y].Dot(g.X.Normals[x])
 			}
@@ -123,8 +125,8 @@ func (g *Pairing) Search(ctx context.Context, moved sets.Moved) error {
 	return err
 }
 
-// ends returns the moved and the fixed point of choice i's pair with another point.
-func (g *Pairing) ends(i int, other int32) (y, x int32) {
+// Ends returns the moved and the fixed point of choice i's pair with another point.
+func (g *Pairing) Ends(i int, other int32) (y, x int32) {
 	if i < g.Inward {
 		return g.Choices[i].Own, other
 	}
@@ -138,13 +140,14 @@ func (g *Pairing) choose(i int) {
 		own, other = other, own
 	}
 	var buffer [shortlist]spatial.Neighbour
-	at, near := own.Points.Row(int(c.Own)), buffer[:1]
+	d := own.Points.Cols
+	at, near := own.Points.Data[int(c.Own)*d:][:d], buffer[:1]
 	if g.rivals == 1 {
 		near[0] = other.NearestFrom(at, int(c.Near[0]))
 	} else {
 		near = other.Neighbours(buffer[:g.rivals], at)
 	}
-	if g.X.Features.Cols > 0 || g.cos(g.ends(i, int32(near[0].Index))) < 0 {
+	if g.X.Features.Cols > 0 || g.cos(g.Ends(i, int32(near[0].Index))) < 0 {
 		near = g.likeliest(i, other.Neighbours(buffer[:], at))
 	}
 	c.Count = int8(len(near))
@@ -152,11 +155,16 @@ func (g *Pairing) choose(i int) {
 		c.Near[k] = int32(n.Index)
 	}
 
-	p, reach := g.Pair(i, 0), g.Reach(i)
-	c.Alone = p.Distance2 > reach*reach
-	if along := reach + math.Abs(p.Gap)/2; c.Alone && p.Distance2-p.Gap*p.Gap < along*along {
+	reach := g.Reach(i)
+	if near[0].Distance2 <= reach*reach { // with what likeliest adds, it is no less than the distance
+		c.Alone = false
+		return
+	}
+	distance2, gap2 := g.squares(g.Ends(i, c.Near[0]))
+	c.Alone = distance2 > reach*reach
+	if along := reach + math.Sqrt(gap2)/2; c.Alone && distance2-gap2 < along*along {
 		back := own.NearestFrom(other.Points.Row(int(c.Near[0])), int(c.Own))
-		c.Alone = math.Sqrt(p.Distance2) > mutual*math.Sqrt(back.Distance2)+reach
+		c.Alone = math.Sqrt(distance2) > mutual*math.Sqrt(back.Distance2)+reach
 	}
 }
 
@@ -164,8 +172,8 @@ func (g *Pairing) choose(i int) {
 func (g *Pairing) likeliest(i int, near []spatial.Neighbour) []spatial.Neighbour {
 	length, spacing := normalLength*min(1, g.Moved.Scale), max(g.X.Spacing, g.Moved.Scale*g.Y.Spacing)
 	for k := range near {
-		y, x := g.ends(i, int32(near[k].Index))
-		near[k].Distance2 += 2*length*length*(1-g.cos(y, x)) + spacing*spacing*g.unlike(y, x)
+		y, x := g.Ends(i, int32(near[k].Index))
+		near[k].Distance2 += 2*length*length*(1-g.cos(y, x)) + spacing*spacing*g.Unlike(y, x)
 		for j := k; j > 0 && near[j].Distance2 < near[j-1].Distance2; j-- {
 			near[j], near[j-1] = near[j-1], near[j]
 		}
@@ -181,7 +189,11 @@ func (g *Pairing) cos(y, x int32) float64 {
 	return g.side * g.Moved.Normals[y].Dot(g.X.Normals[x])
 }
 
-func (g *Pairing) unlike(y, x int32) float64 {
+// Unlike is a Pair's, for a moved point and a fixed one.
+func (g *Pairing) Unlike(y, x int32) float64 {
+	if g.X.Features.Cols == 0 {
+		return 0
+	}
 	return g.Y.Unlike(int(y), &g.X.Guidance, int(x)) / g.featureVariance
 }
 
@@ -210,33 +222,52 @@ func (g *Pairing) Unseen(i int, p *Pair) bool {
 }
 
 // Pair returns choice i's pair with its k-th point.
-func (g *Pairing) Pair(i, k int) (p Pair) {
-	p.Moving, p.Fixed = g.ends(i, g.Choices[i].Near[k])
-	p.Cos = 1
-	if g.X.Features.Cols > 0 {
-		p.Unlike = g.unlike(p.Moving, p.Fixed)
-	}
+func (g *Pairing) Pair(i, k int) Pair {
+	y, x := g.Ends(i, g.Choices[i].Near[k])
 	if !g.HasNormals() {
-		p.Distance2 = spatial.Distance2(g.X.Points.Row(int(p.Fixed)), g.Moved.Points.Row(int(p.Moving)))
-		p.Gap = math.Sqrt(p.Distance2)
-		return p
+		distance2 := g.Distance2(y, x)
+		return Pair{Moving: y, Fixed: x, Distance2: distance2, Unlike: g.Unlike(y, x), Gap: math.Sqrt(distance2), Cos: 1}
 	}
-	p.Offset = vec.At(g.X.Points, int(p.Fixed)).Minus(vec.At(g.Moved.Points, int(p.Moving)))
+	offset, normal, cos := g.Meet(y, x)
+	normal = normal.Unit()
+	return Pair{y, x, offset.Length2(), g.Unlike(y, x), offset, normal, offset.Dot(normal), cos}
+}
+
+// Distance2 is a Pair's, for a moved point and a fixed one.
+func (g *Pairing) Distance2(y, x int32) float64 {
+	d := g.X.Points.Cols
+	return spatial.Distance2(g.X.Points.Data[int(x)*d:][:d], g.Moved.Points.Data[int(y)*d:])
+}
+
+// Meet is the part of Pair that inner loops need, where a set has normals. Its
+// normal has any length.
+func (g *Pairing) Meet(y, x int32) (offset, normal vec.V, cos float64) {
+	offset = vec.ListOf(&g.X.Points).At(int(x)).Minus(vec.ListOf(&g.Moved.Points).At(int(y)))
 	switch {
 	case g.X.Normals == nil:
-		p.Normal = g.Moved.Normals[p.Moving]
+		return offset, g.Moved.Normals[y], 1
 	case g.Y.Normals == nil:
-		p.Normal = g.X.Normals[p.Fixed]
-	default: // the denser set's is the better
-		a, b, reachX, reachY := g.X.Normals[p.Fixed], g.Moved.Normals[p.Moving], g.X.Reach[p.Fixed], g.Moved.Scale*g.Y.Reach[p.Moving]
-		cos := a.Dot(b)
-		p.Normal, p.Cos = a.Times(reachY).Add(math.Copysign(reachX, cos), b).Unit(), g.side*cos
-		if g.side == 0 {
-			p.Cos = math.Abs(cos)
-		}
+		return offset, g.X.Normals[x], 1
 	}
-	p.Distance2, p.Gap = p.Offset.Length2(), p.Offset.Dot(p.Normal)
-	return p
+	a, b := g.X.Normals[x], g.Moved.Normals[y]
+	cos = a.Dot(b)
+	// The denser set's is the better.
+	normal = a.Times(g.Moved.Scale*g.Y.Reach[y]).Add(math.Copysign(g.X.Reach[x], cos), b)
+	if g.side == 0 {
+		return offset, normal, math.Abs(cos)
+	}
+	return offset, normal, g.side * cos
+}
+
+// squares returns those of a pair's distance and gap.
+func (g *Pairing) squares(y, x int32) (distance2, gap2 float64) {
+	if !g.HasNormals() {
+		distance2 = g.Distance2(y, x)
+		return distance2, distance2
+	}
+	offset, normal, _ := g.Meet(y, x)
+	gap := offset.Dot(normal)
+	return offset.Length2(), gap * gap / (normal.Length2() + 1e-300)
 }
 
 // Noise is the variance of offsets across the surface, and along it on each axis.
@@ -244,25 +275,26 @@ func (g *Pairing) Pair(i, k int) (p Pair) {
 type Noise struct{ Across, Along float64 }
 
 // Noise estimates it from medians over the points that are not alone.
-func (g *Pairing) Noise() (n Noise) {
+func (g *Pairing) Noise() Noise {
 	const most = 1000
-	across, along := make([]float64, 0, most), make([]float64, 0, most)
+	size := min(most, len(g.Choices))
+	g.across, g.along = slices.Grow(g.across, size), slices.Grow(g.along, size)
+	across, along := g.across, g.along
 	for i := 0; i < len(g.Choices); i += len(g.Choices)/most + 1 {
 		if !g.Choices[i].Alone {
-			p := g.Pair(i, 0)
-			across, along = append(across, p.Gap*p.Gap), append(along, p.Distance2-p.Gap*p.Gap)
+			distance2, gap2 := g.squares(g.Ends(i, g.Choices[i].Near[0]))
+			across, along = append(across, gap2), append(along, distance2-gap2)
 		}
 	}
 	if len(along) == 0 {
 		return Noise{1, 1}
 	}
 	d := g.X.Points.Cols
-	n.Across = shape.Median(across) / sets.MedianChiSquared(d)
-	n.Along = n.Across
 	if g.HasNormals() {
-		n = Noise{shape.Median(across) / sets.MedianChiSquared(1), shape.Median(along) / sets.MedianChiSquared(d-1)}
+		return Noise{shape.Median(across) / sets.MedianChiSquared(1), shape.Median(along) / sets.MedianChiSquared(d-1)}
 	}
-	return n
+	variance := shape.Median(across) / sets.MedianChiSquared(d)
+	return Noise{variance, variance}
 }
 
 // Blind returns a pairing of nearest points that looks at no normals.

@@ -32,13 +32,13 @@ func New(ctx context.Context, points linalg.Matrix, threads int) (*Tree, error) 
 	return t, nil
 }
 
-// Clone returns a tree that can move apart from t.
-func (t *Tree) Clone() *Tree { return &Tree{t.Points.Clone(), t.Rows, t.boxes.Clone()} }
+// Clone returns a tree that can Move apart from t.
+func (t *Tree) Clone() *Tree { return &Tree{t.Points, t.Rows, t.boxes.Clone()} }
 
-// Move gives the points new places, in tree order. That order stays, so searches
-// are exact after any motion, and fast after a smooth one.
+// Move takes new places for the points, in tree order, and does not copy them. That
+// order stays, so searches are exact after any motion, and fast after a smooth one.
 func (t *Tree) Move(points linalg.Matrix) {
-	copy(t.Points.Data, points.Data)
+	t.Points = points
 	t.boxes.Fit(t.Points.Data)
 }
 

@@ -21,22 +21,10 @@ func Of(p []float64) V {
 }
 
 // At returns a row of a matrix of two or three columns.
-func At(m linalg.Matrix, row int) V {
-	if m.Cols == 2 {
-		return V{m.Data[2*row], m.Data[2*row+1], 0}
-	}
-	p := m.Data[3*row : 3*row+3]
-	return V{p[0], p[1], p[2]}
-}
+func At(m linalg.Matrix, row int) V { return List{m.Data, m.Cols}.At(row) }
 
 // Put is the reverse of At.
-func (v V) Put(m linalg.Matrix, row int) {
-	p := m.Data[m.Cols*row:]
-	p[0], p[1] = v.X, v.Y
-	if m.Cols == 3 {
-		p[2] = v.Z
-	}
-}
+func (v V) Put(m linalg.Matrix, row int) { List{m.Data, m.Cols}.Set(row, v) }
 
 func (v V) Plus(u V) V        { return V{v.X + u.X, v.Y + u.Y, v.Z + u.Z} }
 func (v V) Minus(u V) V       { return V{v.X - u.X, v.Y - u.Y, v.Z - u.Z} }
@@ -77,4 +65,32 @@ func Matrix(points []V, dim int) linalg.Matrix {
 		p.Put(m, i)
 	}
 	return m
+}
+
+// A List is the rows of a matrix of two or three columns, for inner loops. Unlike
+// the matrix it fits in registers, so using it copies nothing.
+type List struct {
+	data []float64
+	dim  int
+}
+
+// ListOf shares the matrix's storage.
+func ListOf(m *linalg.Matrix) List { return List{m.Data, m.Cols} }
+
+// At returns a row.
+func (l List) At(row int) V {
+	if l.dim == 2 {
+		return V{l.data[2*row], l.data[2*row+1], 0}
+	}
+	p := l.data[3*row : 3*row+3 : 3*row+3]
+	return V{p[0], p[1], p[2]}
+}
+
+// Set changes a row.
+func (l List) Set(row int, v V) {
+	p := l.data[l.dim*row:]
+	p[0], p[1] = v.X, v.Y
+	if l.dim == 3 {
+		p[2] = v.Z
+	}
 }

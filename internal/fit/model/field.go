@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"math"
 	"slices"
 	"sync"
@@ -10,6 +11,7 @@ import (
 	"github.com/acpd-go/acpd/internal/geom/shape"
 	"github.com/acpd-go/acpd/internal/geom/vec"
 	"github.com/acpd-go/acpd/internal/geom/warp"
+	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -84,40 +86,40 @@ func (f field) Move(s *sets.Sample, withNormals bool) (sets.Moved, error) {
 	if err != nil {
 		return rest, err
 	}
-	return f.move(s, rest, withNormals), nil
+	return f.move(new(motion), s, rest, withNormals, 1), nil
 }
 
-func (f field) move(s *sets.Sample, rest sets.Moved, withNormals bool) sets.Moved {
-	moved := sets.Moved{Points: linalg.NewMatrix(s.Len(), f.dim), Scale: f.Scale()}
-	for i, home := range s.Home {
-		var image vec.V
-		y := vec.At(rest.Points, i)
-		for _, sh := range f.of(home) {
-			p := &f.patches[sh.patch]
-			image = image.Add(sh.weight, p.T.Plus(p.A.Apply(y.Minus(f.centers[sh.patch]))))
+func (f *field) move(b *motion, s *sets.Sample, rest sets.Moved, withNormals bool, threads int) sets.Moved {
+	moved := b.next(s, withNormals, f.Scale())
+	if moved.Normals != nil {
+		b.cofactors = slices.Grow(b.cofactors[:0], len(f.patches))
+		for j := range f.patches {
+			b.cofactors = append(b.cofactors, f.patches[j].A.Cofactors())
 		}
-		image.Put(moved.Points, i)
 	}
-	if !withNormals || rest.Normals == nil {
-		return moved
-	}
-	side, cofactors := math.Copysign(1, f.rotations[0].Det()), make([]vec.M, len(f.patches))
-	for j := range cofactors {
-		cofactors[j] = f.patches[j].A.Cofactors()
-	}
-	moved.Normals = make([]vec.V, s.Len())
-	for i, home := range s.Home {
-		var n vec.V
-		for _, sh := range f.of(home) {
-			n = n.Add(side*sh.weight, cofactors[sh.patch].Apply(rest.Normals[i]))
+	side, from, to := math.Copysign(1, f.rotations[0].Det()), vec.ListOf(&rest.Points), vec.ListOf(&moved.Points)
+	_ = parallel.Ranges(context.Background(), threads, s.Len(), manyToShare, func(lo, hi int) { // only cancelling fails
+		for i := lo; i < hi; i++ {
+			var image, normal vec.V
+			y, shares := from.At(i), f.of(s.Home[i])
+			for _, sh := range shares {
+				p := &f.patches[sh.patch]
+				image = image.Add(sh.weight, p.T.Plus(p.A.Apply(y.Minus(f.centers[sh.patch]))))
+			}
+			to.Set(i, image)
+			if moved.Normals != nil {
+				for _, sh := range shares {
+					normal = normal.Add(sh.weight, b.cofactors[sh.patch].Apply(rest.Normals[i]))
+				}
+				moved.Normals[i] = normal.Times(side).Unit()
+			}
 		}
-		moved.Normals[i] = n.Unit()
-	}
+	})
 	return moved
 }
 
 // at returns the blend of the patches at a point of the shape, which rests at y.
-func (f field) at(point int32, y vec.V) (p patch) {
+func (f *field) at(point int32, y vec.V) (p patch) {
 	for _, sh := range f.of(point) {
 		q := &f.patches[sh.patch]
 		p.add(sh.weight, &patch{q.T.Plus(q.A.Apply(y.Minus(f.centers[sh.patch]))), q.A})

@@ -120,7 +120,8 @@ type Kind interface {
 	Open(p Problem, from Map) (Model, error)
 }
 
-// A Model is a map that is being fitted, on one goroutine.
+// A Model is a map that is being fitted, on one goroutine. Its second next Move of a
+// sample overwrites the images, and its next the normals.
 type Model interface {
 	Mover
 	// Step is the M-step. The model then moves points by the map that it returns,

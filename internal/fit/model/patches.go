@@ -3,7 +3,6 @@ package model
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/vec"
@@ -17,8 +16,9 @@ const (
 	// FirstPatches is how many patches a fit begins with.
 	FirstPatches = 120
 	// With fewer than manyPoints, down to a sixth of that, a prior with joints counts for more.
-	manyPoints = 5000.0
-	solves     = 7 // steps of conjugate gradients in an M-step
+	manyPoints  = 5000.0
+	solves      = 7    // steps of conjugate gradients in an M-step
+	manyToShare = 2048 // points are worth a thread
 )
 
 // Patches is many small affine maps on the moving shape, tied along it and
@@ -45,6 +45,8 @@ type patches struct {
 
 	sample  *sets.Sample // the last that was moved, and where it rests
 	resting sets.Moved
+	motion  motion
+	ahead   []patch // room for the result with its momentum
 }
 
 // affordable returns how many of the wanted patches the sets have points for.
@@ -161,21 +163,26 @@ func (m *patches) restOf(s *sets.Sample) (_ sets.Moved, err error) {
 }
 
 func (m *patches) Move(s *sets.Sample, withNormals bool) (sets.Moved, error) {
+	if s == m.Moving.Landmarks {
+		return m.field.Move(s, withNormals)
+	}
 	rest, err := m.restOf(s)
 	if err != nil {
 		return rest, err
 	}
-	return m.move(s, rest, withNormals), nil
+	return m.move(&m.motion, s, rest, withNormals, m.Threads), nil
 }
 
-func (m *patches) Step(_ context.Context, d Data, momentum float64) (Map, error) {
-	m.begin(len(m.patches))
+func (m *patches) Step(ctx context.Context, d Data, momentum float64) (Map, error) {
+	m.clear(len(m.patches))
 	for _, p := range d.Pulls {
 		rest, err := m.restOf(p.On)
 		if err != nil {
 			return nil, err
 		}
-		m.addPull(&m.field, p, rest.Points)
+		if err := m.addPull(ctx, &m.field, p, rest.Points, m.Threads); err != nil {
+			return nil, err
+		}
 	}
 	strength := m.Stiffness * d.Variance
 	if m.Joints {
@@ -187,7 +194,8 @@ func (m *patches) Step(_ context.Context, d Data, momentum float64) (Map, error)
 	result, last := m.field, m.last
 	m.last = m.patches
 	if last != nil && momentum > 0 {
-		m.patches = slices.Clone(m.patches)
+		m.ahead = append(m.ahead[:0], m.patches...)
+		m.patches = m.ahead
 		for j := range last {
 			m.patches[j].add(momentum, &m.last[j])
 			m.patches[j].add(-momentum, &last[j])

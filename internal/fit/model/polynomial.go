@@ -65,7 +65,7 @@ func (m polynomial) Move(s *sets.Sample, withNormals bool) (sets.Moved, error) {
 	if m.set.Islands.Rows > 0 {
 		return m.tamed().Move(s, withNormals)
 	}
-	return m.move(s, s.Points.Mul(m.axes), withNormals)
+	return new(motion).byPolynomial(m, s, s.Points.Mul(m.axes), withNormals)
 }
 
 // tamed is the map as it would be saved, which parts from the polynomial beyond its data.
@@ -73,32 +73,12 @@ func (m polynomial) tamed() chain {
 	return chain{m.set, m.State().Stages(), m.scale, m.mirrors}
 }
 
-// move takes the sample's points in the principal axes too.
-func (m polynomial) move(s *sets.Sample, aligned linalg.Matrix, withNormals bool) (sets.Moved, error) {
-	points, err := m.f.Apply(aligned)
-	moved := sets.Moved{Points: points, Scale: m.scale}
-	if err != nil || !withNormals || s.Normals == nil {
-		return moved, err
-	}
-	if m.f.Degree() == 1 {
-		aligned = linalg.NewMatrix(1, aligned.Cols)
-	}
-	jacobians, err := m.f.Jacobians(aligned)
-	if err == nil {
-		moved.Normals = carry(s.Normals, vec.MatrixOf(m.axes.T().Data), jacobians)
-	}
-	return moved, err
-}
-
-// carry returns normals under a linear map and then each one's Jacobian, or the only one.
+// carry returns normals under a linear map and then each one's Jacobian.
 func carry(normals []vec.V, first vec.M, jacobians linalg.Matrix) []vec.V {
 	carried := make([]vec.V, len(normals))
-	var cofactors vec.M
 	for i, n := range normals {
-		if i < jacobians.Rows {
-			jacobian := vec.MatrixOf(jacobians.Row(i))
-			cofactors = jacobian.Cofactors()
-		}
+		jacobian := vec.MatrixOf(jacobians.Row(i))
+		cofactors := jacobian.Cofactors()
 		carried[i] = cofactors.Apply(first.Apply(n)).Unit()
 	}
 	return carried

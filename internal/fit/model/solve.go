@@ -1,10 +1,13 @@
 package model
 
 import (
+	"context"
 	"slices"
 
 	"github.com/acpd-go/acpd/internal/geom/shape"
 	"github.com/acpd-go/acpd/internal/geom/vec"
+	"github.com/acpd-go/acpd/internal/num/kernel"
+	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -18,11 +21,17 @@ const (
 
 // A solver makes M-steps, reusing its buffers.
 type solver struct {
-	moments    []moments
-	round      []roundMoments
+	sums
+	more       sums      // of the second half of a large pull
 	gap, slope []float64 // the weights of each tie's two terms
-	residual   []patch
 	system
+}
+
+// sums are each patch's part of the matrix and of the right-hand side.
+type sums struct {
+	moments  []moments
+	round    []roundMoments
+	residual []patch
 }
 
 func zeroed[T patch | moments | roundMoments | float64 | int32](buffer []T, n int) []T {
@@ -31,9 +40,8 @@ func zeroed[T patch | moments | roundMoments | float64 | int32](buffer []T, n in
 	return buffer
 }
 
-func (s *solver) begin(patches int) {
+func (s *sums) clear(patches int) {
 	s.moments, s.round, s.residual = zeroed(s.moments, patches), zeroed(s.round, patches), zeroed(s.residual, patches)
-	s.blocks = slices.Grow(s.blocks[:0], patches)[:patches]
 }
 
 // improve moves the patches towards the minimum of the pulls and two priors: the
@@ -41,6 +49,7 @@ func (s *solver) begin(patches int) {
 // ties of 6‖their mismatch at the midpoint‖²/L⁴ + ‖ΔA‖²/L².
 func (s *solver) improve(f *field, stretch, bend float64, joints bool) {
 	s.addTies(f, bend, joints)
+	s.blocks = slices.Grow(s.blocks[:0], len(f.patches))[:len(f.patches)]
 	weight := stretch / float64(len(f.patches)) / (f.scale * f.scale)
 	for j := range f.patches {
 		r := &f.rotations[j]
@@ -65,25 +74,42 @@ func (s *solver) improve(f *field, stretch, bend float64, joints bool) {
 }
 
 // addPull takes the places where the pull's points rest.
+func (s *solver) addPull(ctx context.Context, f *field, p Pull, rest linalg.Matrix, threads int) error {
+	n := p.On.Len()
+	if n < 2*manyToShare {
+		s.add(f, p, rest, 0, n)
+		return nil
+	}
+	s.more.clear(len(f.patches))
+	into := [2]*sums{&s.sums, &s.more}
+	err := parallel.For(ctx, threads, 2, func(_, i int) { into[i].add(f, p, rest, i*n/2, (i+1)*n/2) })
+	for j := range s.residual {
+		s.residual[j].add(1, &s.more.residual[j])
+		kernel.Axpy(1, s.more.round[j][:], s.round[j][:])
+		kernel.Axpy(1, s.more.moments[j][:], s.moments[j][:])
+	}
+	return err
+}
+
+// add takes a span of a pull's points.
 //
 // The gradient is exact, but for the matrix each patch takes its share of a
 // spring as if it alone moved the point. By Jensen's inequality that overstates
 // the energy, so steps are safe, and only the ties couple the patches.
-func (s *solver) addPull(f *field, p Pull, rest linalg.Matrix) {
-	for i, home := range p.On.Home {
-		y, force, stiffness := vec.At(rest, i), vec.At(p.Force, i), p.Stiffness.Row(i)
+func (s *sums) add(f *field, p Pull, rest linalg.Matrix, lo, hi int) {
+	places, forces, width := vec.ListOf(&rest), vec.ListOf(&p.Force), p.Stiffness.Cols
+	for i := lo; i < hi; i++ {
+		y, force, stiffness := places.At(i), forces.At(i), p.Stiffness.Data[i*width:][:width]
 		if stiffness[0] == 0 && force == (vec.V{}) {
 			continue
 		}
-		var spring sym
-		copy(spring[:], stiffness)
-		for _, sh := range f.of(home) {
+		for _, sh := range f.of(p.On.Home[i]) {
 			offset := y.Minus(f.centers[sh.patch])
 			s.residual[sh.patch].push(force.Times(sh.weight), offset)
-			if len(stiffness) == 1 {
+			if width == 1 {
 				s.round[sh.patch].add(sh.weight*stiffness[0], offset)
 			} else {
-				s.moments[sh.patch].add(sh.weight, offset, &spring)
+				s.moments[sh.patch].add(sh.weight, offset, stiffness)
 			}
 		}
 	}

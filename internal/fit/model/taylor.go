@@ -48,6 +48,7 @@ type taylor struct {
 
 	sample  *sets.Sample // the last that was moved, and its points in the principal axes
 	aligned linalg.Matrix
+	motion  motion
 }
 
 // Open starts from a pose or a Taylor map.
@@ -113,7 +114,10 @@ func (t *taylor) align(s *sets.Sample) linalg.Matrix {
 }
 
 func (t *taylor) Move(s *sets.Sample, withNormals bool) (sets.Moved, error) {
-	moved, err := t.move(s, t.align(s), withNormals)
+	if s == t.Moving.Landmarks {
+		return new(motion).byPolynomial(t.polynomial, s, t.align(s), withNormals)
+	}
+	moved, err := t.motion.byPolynomial(t.polynomial, s, t.align(s), withNormals)
 	moved.Leverage = t.leverage
 	return moved, err
 }

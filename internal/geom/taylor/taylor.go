@@ -8,6 +8,7 @@
 package taylor
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/acpd-go/acpd/internal/num/kernel"
@@ -21,8 +22,7 @@ const TileSize = 64
 // Polynomial is the map y ↦ Coef·φ(y). It never changes.
 type Polynomial struct {
 	*multiindex.Basis
-	Coef linalg.Matrix
-	// Row i*d+k holds the coefficients of ∂pᵢ/∂yₖ.
+	Coef     linalg.Matrix
 	gradient func() linalg.Matrix
 }
 
@@ -34,18 +34,19 @@ func New(degree int, coef linalg.Matrix) (*Polynomial, error) {
 		return nil, err
 	}
 	p := &Polynomial{Basis: basis, Coef: coef}
-	p.gradient = sync.OnceValue(p.differentiate)
+	p.gradient = sync.OnceValue(func() linalg.Matrix { return Gradient(basis, coef) })
 	return p, nil
 }
 
-func (p *Polynomial) differentiate() linalg.Matrix {
-	d := p.Dim()
-	gradient := linalg.NewMatrix(d*d, multiindex.Count(d, p.Degree()-1))
+// Gradient returns the coefficients of ∂pᵢ/∂yₖ in row i*d+k, given p's.
+func Gradient(b *multiindex.Basis, coef linalg.Matrix) linalg.Matrix {
+	d := b.Dim()
+	gradient := linalg.NewMatrix(d*d, multiindex.Count(d, b.Degree()-1))
 	for i := range d {
-		for s, c := range p.Coef.Row(i) {
+		for s, c := range coef.Row(i) {
 			for k := range d {
-				if lower := p.Lower(s, k); lower >= 0 {
-					gradient.Set(i*d+k, lower, c)
+				if lower := b.Lower(s, k); lower >= 0 {
+					gradient.Data[(i*d+k)*gradient.Cols+lower] = c
 				}
 			}
 		}
@@ -96,5 +97,21 @@ func Store(points linalg.Matrix, lo, hi int, tile []float64) {
 			points.Data[at] = v
 			at += d
 		}
+	}
+}
+
+// A Walker goes over points a tile at a time, reusing its buffer.
+type Walker struct{ buffer []float64 }
+
+// Walk visits the rows from lo up to hi of each tile, with their FeatureRows and
+// a spare tile that has room for their Jacobians.
+func (w *Walker) Walk(b *multiindex.Basis, points linalg.Matrix, visit func(lo, hi int, features, spare []float64)) {
+	size := min(TileSize, Padded(points.Rows))
+	w.buffer = slices.Grow(w.buffer[:0], (b.Len()+b.Dim()*b.Dim())*size)
+	features, spare := w.buffer[:b.Len()*size], w.buffer[b.Len()*size:cap(w.buffer)]
+	for lo := 0; lo < points.Rows; lo += size {
+		hi := min(points.Rows, lo+size)
+		b.FeatureRows(features, spare, Load(spare, points, lo, hi))
+		visit(lo, hi, features, spare)
 	}
 }

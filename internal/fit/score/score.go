@@ -48,7 +48,7 @@ var Names = [termCount]string{"gap", "copies", "normals", "unexplained", "bump",
 // landmarks, which its cases are too few to show.
 var Weights = Terms{
 	Gap: 1, Copies: 4, Normals: 0.5, Unexplained: 0.95, Bump: 0.8, Alone: 0.5, Density: 1, Features: 3, Landmarks: 0.5,
-	Strain: 0.15, Freedom: 1.45, Sparse: 1.8, Effort: 19, Departure: 1.4, Displaced: 1.5, Rotation: 0.15,
+	Strain: 0.15, Freedom: 1.45, Sparse: 1.8, Effort: 19, Departure: 2.3, Displaced: 1.5, Rotation: 0.15,
 }
 
 // Total returns the score under some weights.
@@ -67,6 +67,9 @@ const (
 	copyGap               = 0.1 // in spacings
 	// Shares and strains under these count alike.
 	leastShare, leastStrain = 0.01, 0.02
+	// Sets that hardly meet contradict nothing, and must not gain by that: their shares
+	// start from apartShare, which fades over scantOverlap.
+	apartShare, scantOverlap = 0.5, 0.1
 	// usualMove is how far sets that lie in place need to move, and usualNudge if they are said to.
 	usualMove, usualNudge = 0.15, 0.02
 

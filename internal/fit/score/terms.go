@@ -56,8 +56,9 @@ func (r *Rating) meeting(p model.Problem, g *pairing.Pairing) {
 	r.Excess, r.Agreement, r.Disaccord = math.Sqrt(noise.Across)/floor, r.Agreement/(paired+1e-300), r.Disaccord/(paired+1e-300)
 	r.Roundness = noise.Across / (noise.Along + 1e-300)
 	r.Correlation = max(0, min(0.99, densities.correlation()))
-	r.Terms[Normals] = math.Log(normals/(facing+1e-300) + leastShare)
-	r.Terms[Unexplained] = math.Log((r.Unexplained[0]+r.Unexplained[1])/2 + leastShare)
+	least = leastShare + apartShare*math.Exp(-paired/scantOverlap)
+	r.Terms[Normals] = math.Log(normals/(facing+1e-300) + least)
+	r.Terms[Unexplained] = math.Log((r.Unexplained[0]+r.Unexplained[1])/2 + least)
 	r.Terms[Alone] = math.Log((r.Alone[0]+r.Alone[1])/2 + 2*leastShare)
 	r.Terms[Bump] = math.Log1p(math.Pow(bump(g)/(bumpFloors*floor), 2)) / 2
 	r.Terms[Density] = math.Log(1-r.Correlation*r.Correlation) / 2
@@ -102,7 +103,7 @@ func (r *Rating) assumptions(p model.Problem, m model.Map) (err error) {
 	r.Terms[Departure] = 1
 	if still, near := p.AsTheyLie(); near {
 		move := Apart(still.Apply(rest.Points), r.Places)
-		r.Terms[Departure] = move * move / (move*move + usualMove*usualMove)
+		r.Terms[Departure] = (levelled(move/usualMove) + levelled(move/(2*usualNudge))) / 2
 		if p.InPlace {
 			r.Terms[Displaced] = math.Log1p(move / usualNudge)
 		}
@@ -124,6 +125,9 @@ func (r *Rating) assumptions(p model.Problem, m model.Map) (err error) {
 	}
 	return err
 }
+
+// levelled rises as x² from 0, and towards 1.
+func levelled(x float64) float64 { return x * x / (x*x + 1) }
 
 // StrainOf returns the geometric mean of the factors by which a sample's links have
 // grown, and their logarithms' RMS distance from its logarithm.

@@ -140,13 +140,23 @@ func ball(seed uint64, n int, x, y, z float64) matrix {
 	}).Apply(synth.Cloud(synth.Rand(seed), n, 3))
 }
 
+var nudge = synth.Affine(synth.Turn(3, 0, 1, 0.03), []float64{0.05, 0, 0})
+
+func TestAHandfulIsGoodOnlyIfItPairsInOneWay(t *testing.T) {
+	few := synth.Cloud(synth.Rand(7), 7, 3)
+	job := synth.Warped(few, few, nudge)
+	res, _ := judged(t, job, true, "")
+	wantNear(t, res.Points, job.Truth, 1e-9)
+	square := rows(3, 1, 1, 0, -1, 1, 0, -1, -1, 0, 1, -1, 0, 0, 0, 1)
+	judged(t, synth.Warped(square, square, nudge), false, "WithLandmarks")
+	judged(t, synth.Pair{Fixed: synth.Cloud(synth.Rand(8), 7, 3), Moving: few}, false, "WithLandmarks")
+}
+
 func TestAmbiguousFitsAreDoubtfulAndKeepThePoseAsGiven(t *testing.T) {
 	skipIfShort(t)
-	nudge, few := synth.Affine(synth.Turn(3, 0, 1, 0.03), []float64{0.05, 0, 0}), synth.Cloud(synth.Rand(7), 7, 3)
 	for name, job := range map[string]synth.Pair{
 		"sphere":    synth.Warped(ball(1, 800, 1, 1, 1), ball(2, 800, 1, 1, 1), nudge),
 		"ellipsoid": synth.Warped(ball(3, 800, 2, 1.4, 1), ball(4, 800, 2, 1.4, 1), nudge),
-		"handful":   synth.Warped(few, few, nudge),
 	} {
 		t.Run(name, func(t *testing.T) {
 			res, report := judged(t, job, false, "WithLandmarks")

@@ -100,7 +100,7 @@ func (r *run) judge(ctx context.Context) (Result, error) {
 	switch {
 	case r.best.Residual < r.Tolerance:
 		result.Stop = em.Tolerance
-	case r.best.Fit.Of.Iterations >= r.Iterations:
+	case r.capped(r.best):
 		result.Stop = em.Iterations
 	}
 	var err error

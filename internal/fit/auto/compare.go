@@ -13,6 +13,11 @@ func (r *run) exact(c *Candidate) bool {
 	return (c.Complete || reached) && (c.Fit.Patches > 0 || !r.mustPatch())
 }
 
+// capped reports whether a candidate, or one that it came from, ran out of iterations.
+func (r *run) capped(c *Candidate) bool {
+	return c != nil && (c.Fit.Of.Iterations >= r.Iterations || r.capped(c.Parent))
+}
+
 func (r *run) mustPatch() bool { return r.AlwaysPatches && r.CanPatch() }
 
 // beats reports whether one candidate is a better result than another.

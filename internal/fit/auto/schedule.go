@@ -46,7 +46,8 @@ var (
 
 // The schedule ends early if a candidate is exact.
 var schedule = []Round{
-	{ // One set may already lie on the other.
+	{ // One set may already lie on the other. A handful of points may do so in many ways.
+		{Name: "rivals", Stage: "search", From: from{"triangles"}, Passes: passes{lock}, Detail: study, Quiet: true},
 		{Name: "unmoved", Stage: "global", From: from{"as they lie", "given"}, Passes: passes{unmoved}, Detail: study},
 	},
 	{ // Fit one Taylor map from the pose as given, and search for other poses.

@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 
+	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
 )
 
@@ -14,7 +15,8 @@ const (
 	FarOff = 0.25
 )
 
-// Misses returns how far a map leaves each landmark from its partner.
+// Misses returns how far a map leaves each landmark from its partner. That is
+// infinite for a pair that no map should meet.
 func (p Problem) Misses(m Mover) ([]float64, error) {
 	misses := make([]float64, p.Moving.Landmarks.Len())
 	if len(misses) == 0 {
@@ -26,6 +28,20 @@ func (p Problem) Misses(m Mover) ([]float64, error) {
 	}
 	for i := range misses {
 		misses[i] = math.Sqrt(spatial.Distance2(moved.Points.Row(i), p.Fixed.Landmarks.Points.Row(i)))
+		if !p.possible(i) {
+			misses[i] = math.Inf(1)
+		}
 	}
 	return misses, nil
+}
+
+// possible reports whether a landmark lies about as far from its set as its partner
+// does. Far from the sets a map is free, and could meet any pair.
+func (p Problem) possible(i int) bool {
+	const short = 5 // radii, by which a set that is only a part may fall short of a landmark
+	off := func(s *sets.Set) float64 {
+		return math.Sqrt(s.Sample(sets.Cells(500)).Tree.NearestFrom(s.Landmarks.Points.Row(i), 0).Distance2)
+	}
+	fixed, moving := off(p.Fixed), off(p.Moving)
+	return max(fixed, moving) < 3*min(fixed, moving)+short
 }

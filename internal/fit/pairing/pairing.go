@@ -166,6 +166,7 @@ func (g *Pairing) choose(i int) {
 		back := own.NearestFrom(other.Points.Row(int(c.Near[0])), int(c.Own))
 		c.Alone = math.Sqrt(distance2) > mutual*math.Sqrt(back.Distance2)+reach
 	}
+	c.Alone = c.Alone || p.Cos < -0.5 && g.X.Facing*g.Y.Facing != 0 // the sensors saw two sides of a wall
 }
 
 // likeliest adds normals and features to the distances, and returns the nearest by that.

@@ -23,7 +23,7 @@ const (
 	wholeSeeds = 10 // of those, the best are also grown over whole shapes
 	sweeps     = 3
 	// So many sets are proposed, if they are for poses alone and if for patches too.
-	keptPoses, keptParts = 6, 3
+	keptPoses, keptParts = 7, 4
 	sameSet              = 0.7 // the share of their nodes on which two agree, if they are one
 )
 
@@ -84,6 +84,9 @@ func (s *Source) Poses(ctx context.Context) ([]model.Candidate, error) {
 	for _, c := range all {
 		for _, set := range c.sets {
 			poses = append(poses, c.pose(set))
+		}
+		for _, seed := range c.seeds[:min(len(c.seeds), keptPoses-len(c.sets))] { // sets that may bend favour the whole
+			poses = append(poses, c.pose(c.around(seed)))
 		}
 	}
 	found, failed := candidates(s.Problem, poses)

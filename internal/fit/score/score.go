@@ -71,7 +71,7 @@ const (
 	// start from apartShare, which fades over scantOverlap.
 	apartShare, scantOverlap = 0.5, 0.1
 	// usualMove is how far sets that lie in place need to move, and usualNudge if they are said to.
-	usualMove, usualNudge = 0.15, 0.02
+	usualMove, usualNudge = 0.1, 0.02
 
 	placeCount = 256 // points at which a map's strain and place are taken
 	// In a set of up to sparseCount points, a map can bend to meet each one.

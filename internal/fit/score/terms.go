@@ -75,7 +75,7 @@ func bump(g *pairing.Pairing) float64 {
 	for first := 0; first+region <= len(g.Choices); first += region {
 		var sum vec.V
 		for i := first; i < first+region; i++ {
-			if p := g.Pair(i, 0); !g.Choices[i].Alone {
+			if p := g.Pair(i, 0); !g.Choices[i].Alone && p.Cos > 0.5 {
 				sum = sum.Add(p.Gap/region, p.Normal)
 			}
 		}
@@ -103,7 +103,7 @@ func (r *Rating) assumptions(p model.Problem, m model.Map) (err error) {
 	r.Terms[Departure] = 1
 	if still, near := p.AsTheyLie(); near {
 		move := Apart(still.Apply(rest.Points), r.Places)
-		r.Terms[Departure] = (levelled(move/usualMove) + levelled(move/(2*usualNudge))) / 2
+		r.Terms[Departure] = move * move / (move*move + usualMove*usualMove)
 		if p.InPlace {
 			r.Terms[Displaced] = math.Log1p(move / usualNudge)
 		}
@@ -125,9 +125,6 @@ func (r *Rating) assumptions(p model.Problem, m model.Map) (err error) {
 	}
 	return err
 }
-
-// levelled rises as x² from 0, and towards 1.
-func levelled(x float64) float64 { return x * x / (x*x + 1) }
 
 // StrainOf returns the geometric mean of the factors by which a sample's links have
 // grown, and their logarithms' RMS distance from its logarithm.

@@ -202,9 +202,10 @@ func (s *Set) At(points linalg.Matrix) *Sample {
 }
 
 func (f *Surface) homes(points linalg.Matrix) []int32 {
+	nudge := vec.V{X: 3e-7, Y: 1e-7} // the mean of two points is as near to both, and rounding must not choose
 	homes, near := make([]int32, points.Rows), int32(0)
 	for i := range homes {
-		near, _ = f.Index.Nearest(vec.Of(points.Row(i)), near)
+		near, _ = f.Index.Nearest(vec.Of(points.Row(i)).Plus(nudge), near)
 		homes[i] = near
 	}
 	return homes

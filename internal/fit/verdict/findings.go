@@ -28,14 +28,15 @@ type Findings struct {
 	// Spoilt of the moving mesh's Triangles are flipped or crushed.
 	Spoilt, Triangles int
 
-	Exact     bool // all of one set's points have found their own copies
-	Patches   bool // the map has them
-	Mirrors   bool // the map is meant to
-	Pointwise bool // the sets have no normals
-	Count     int
-	Handful   bool // a set has too few points to show a shape, and no landmarks stand in
-	Collapsed bool // the moving set has shrunk to a speck of the fixed one
-	Hurried   bool // the time ran out while there was more than polishing to do
+	Exact      bool // all of one set's points have found their own copies
+	Patches    bool // the map has them
+	Mirrors    bool // the map is meant to
+	Pointwise  bool // the sets have no normals
+	Count      int
+	Handful    bool // a set has too few points to show a shape, and no landmarks stand in
+	Unsearched bool // a set has too many for every way to pair a handful to be tried
+	Collapsed  bool // the moving set has shrunk to a speck of the fixed one
+	Hurried    bool // the time ran out while there was more than polishing to do
 
 	Suspects []int // the rows of the landmarks that were set aside
 	Missed   int   // landmarks that were not, and that the map leaves far off
@@ -45,9 +46,10 @@ type Findings struct {
 func Find(p model.Problem, c model.Candidate, r score.Rating) (Findings, error) {
 	f := Findings{
 		Rating: r, Lead: NoRival, MirrorLead: NoRival, Exact: c.Complete, Patches: c.Fit.Patches > 0, Pointwise: !p.HasNormals(), Count: p.Count(),
-		Mirrors:   p.Start != nil && c.Mirrors(),
-		Handful:   p.Count() < shape.Handful && p.Fixed.Landmarks.Len() < p.Dim(),
-		Collapsed: r.Growth < min(1, p.SameUnits())/10,
+		Mirrors:    p.Start != nil && c.Mirrors(),
+		Handful:    p.Count() < shape.Handful && p.Fixed.Landmarks.Len() < p.Dim(),
+		Unsearched: max(p.Fixed.Pool.Rows, p.Moving.Pool.Rows) >= shape.Handful,
+		Collapsed:  r.Growth < min(1, p.SameUnits())/10,
 	}
 	misses, err := p.Misses(c)
 	for row, miss := range misses {

@@ -86,7 +86,7 @@ func (f Findings) Verdict(u Untried) (grade Grade, doubts []Doubt) {
 	}
 	const pin = "Landmarks (WithLandmarks) would settle it"
 	switch {
-	case f.Handful && f.Lead < handfulLead && !f.Exact:
+	case f.Handful && (f.Lead < handfulLead || f.Unsearched) && !f.Exact:
 		doubts = append(doubts, Doubt{"handful", "a handful of points can be paired up in many ways. " + pin})
 	case f.Lead < leastLead && doubts == nil:
 		doubts = append(doubts, Doubt{"ambiguous", "another pose fits as well, as when a shape is symmetric. " + pin + ", or WithFeatures"})

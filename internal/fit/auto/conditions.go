@@ -19,7 +19,7 @@ func mayBeCluttered(r *run) bool { return small(r) && r.Fixed.Pool.Rows >= r.Mov
 // mayHaveDetail is false of a Taylor map that meets a surface everywhere, but for noise.
 func mayHaveDetail(r *run) bool {
 	b := r.best
-	return r.mustPatch() || !r.HasNormals() || small(r) || b.Fit.Patches > 0 || b.Terms[score.Bump] > 0.25 || b.Excess > 1.5
+	return r.mustPatch() || !r.HasNormals() || small(r) || b.Fit.Patches > 0 || b.Terms[score.Bump] > 0.25 || b.Excess > 1.5 || b.Roundness > 0.5
 }
 
 // mayBend also takes in one that does so with much strain, which patches may spare it.

@@ -111,8 +111,8 @@ func (e *exact) Match(_ context.Context, m model.Mover) (Result, error) {
 	for _, n := range e.nearest {
 		e.closest[n.Index] = min(e.closest[n.Index], n.Distance2)
 	}
-	for i, n := range e.nearest { // and the others may take one that nobody chose
-		if e.closest[n.Index] < n.Distance2 {
+	for i, n := range e.nearest { // and the others may take one that nobody chose, if all must have partners
+		if e.closest[n.Index] < n.Distance2 && e.x.Len() <= e.y.Len() {
 			e.chooseAgain(i, moved.Points.Row(i))
 		}
 		copy(targets.Row(i), e.x.Points.Row(e.nearest[i].Index))

@@ -155,6 +155,10 @@ func (g *Pairing) choose(i int) {
 		c.Near[k] = int32(n.Index)
 	}
 
+	if g.X.Facing*g.Y.Facing != 0 && g.cos(g.Ends(i, c.Near[0])) < -0.5 { // the sensors saw two sides of a wall
+		c.Alone = true
+		return
+	}
 	reach := g.Reach(i)
 	if near[0].Distance2 <= reach*reach { // with what likeliest adds, it is no less than the distance
 		c.Alone = false
@@ -166,7 +170,6 @@ func (g *Pairing) choose(i int) {
 		back := own.NearestFrom(other.Points.Row(int(c.Near[0])), int(c.Own))
 		c.Alone = math.Sqrt(distance2) > mutual*math.Sqrt(back.Distance2)+reach
 	}
-	c.Alone = c.Alone || p.Cos < -0.5 && g.X.Facing*g.Y.Facing != 0 // the sensors saw two sides of a wall
 }
 
 // likeliest adds normals and features to the distances, and returns the nearest by that.

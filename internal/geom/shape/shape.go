@@ -60,7 +60,7 @@ const (
 	sparse  = 300 // points
 	// solidFlatness is the least variance of a neighbourhood over the next, above
 	// which it is no curve or surface.
-	solidFlatness, sparseFlatness = 0.3, 0.2
+	solidFlatness, sparseFlatness = 0.39, 0.2
 	// A point is on a cloud's rim if its neighbours' centroid lies this share of their
 	// mean distance to one side. For a half disc it is 0.64.
 	rimOffset = 0.5

@@ -18,6 +18,7 @@ package sam
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/acpd-go/acpd/internal/geom/taylor"
 	"github.com/acpd-go/acpd/linalg"
@@ -58,17 +59,17 @@ func (m *Map) Coefficients() linalg.Matrix { return m.coef.Clone() }
 
 // Apply returns the image of each point. One too large for a float64 is an error.
 func (m *Map) Apply(points linalg.Matrix) (linalg.Matrix, error) {
-	return m.evaluate(points, m.Dim(), m.poly.Values)
+	return m.evaluate(points, m.Dim(), false)
 }
 
 // Jacobians returns the exact derivative at each point, as a row in which
 // column i*d+k holds ∂fᵢ/∂yₖ.
 func (m *Map) Jacobians(points linalg.Matrix) (linalg.Matrix, error) {
-	return m.evaluate(points, m.Dim()*m.Dim(), m.poly.Jacobians)
+	return m.evaluate(points, m.Dim()*m.Dim(), true)
 }
 
-// evaluate returns the width values that combine makes of each point's features.
-func (m *Map) evaluate(points linalg.Matrix, width int, combine func(dst, features []float64, n int)) (linalg.Matrix, error) {
+// evaluate returns the width values of each point's image or Jacobian.
+func (m *Map) evaluate(points linalg.Matrix, width int, jacobians bool) (linalg.Matrix, error) {
 	if m.poly == nil {
 		return linalg.Matrix{}, errors.New("sam: the map is empty")
 	}
@@ -79,13 +80,19 @@ func (m *Map) evaluate(points linalg.Matrix, width int, combine func(dst, featur
 		return linalg.Matrix{}, fmt.Errorf("sam: the points have %d dimensions and the map has %d", points.Cols, m.Dim())
 	}
 	size := min(taylor.TileSize, taylor.Padded(points.Rows))
-	tile, features := make([]float64, width*size), make([]float64, m.poly.Len()*size)
+	var small [3 << 10]float64 // spares low degrees an allocation
+	room := slices.Grow(small[:0], (width+m.poly.Len())*size)
+	tile, features := room[:width*size], room[width*size:cap(room)]
 	result := linalg.NewMatrix(points.Rows, width)
 	for lo := 0; lo < points.Rows; lo += size {
 		hi := min(points.Rows, lo+size)
 		n := taylor.Load(tile, points, lo, hi)
 		m.poly.FeatureRows(features, tile, n)
-		combine(tile, features, n)
+		if jacobians {
+			m.poly.Jacobians(tile, features, n)
+		} else {
+			m.poly.Values(tile, features, n)
+		}
 		taylor.Store(result, lo, hi, tile)
 	}
 	if err := result.Check(); err != nil {

@@ -3,9 +3,9 @@ package refit
 import (
 	"context"
 
+	"github.com/acpd-go/acpd/internal/geom/taylor"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
-	"github.com/acpd-go/acpd/multiindex"
 	"github.com/acpd-go/acpd/sam"
 )
 
@@ -17,8 +17,7 @@ type Evidence struct {
 	// Energy is each term's value at the new map, without its weight.
 	Energy [3]float64
 
-	basis      *multiindex.Basis
-	covariance linalg.Matrix // A⁻¹, if the pulls were the same along every axis
+	of *Fitter // if the pulls were the same along every axis
 }
 
 // Infer is Step for a Fitter that is Free, with the evidence.
@@ -35,79 +34,90 @@ func (f *Fitter) Infer(ctx context.Context, m *sam.Map, prior Prior, pulls ...Pu
 	if err != nil {
 		return nil, e, err
 	}
-	prior.Weights[0] = 1
-	strain, err := strains(next, prior)
-	e.Energy[0] = kernel.Dot(strain.Data, strain.Data) * float64(strain.Rows)
 	coef := next.Coefficients()
+	err = f.strains(coef, prior, func(strain, _ []float64, _ int) {
+		e.Energy[0] += kernel.Dot(strain, strain) / float64(prior.Probes.Points.Rows)
+	})
 	for k := 1; k < len(e.Energy); k++ {
-		e.Energy[k] = kernel.Dot(coef.Mul(unpacked(prior.Probes.energies[k], s.Len())).Data, coef.Data)
+		for i := range coef.Rows {
+			e.Energy[k] += quadratic(prior.Probes.energies[k], coef.Row(i))
+		}
 	}
 	return next, e, err
 }
 
+// evidence follows a solve.
 func (f *Fitter) evidence(ctx context.Context, s *system, prior Prior) (e Evidence, err error) {
-	terms, d, axes := s.Len(), s.Dim(), 1
-	if len(s.coupled) > 0 {
-		axes = d
+	terms, d, axes := s.Len(), s.Dim(), s.Dim()
+	if len(s.coupled) == 0 {
+		axes, e.of = 1, f
 	}
-	after, err := s.factor.Solve(linalg.Identity(axes * terms))
-	if err != nil {
-		return e, err
-	}
-	if axes == 1 {
-		e.basis, e.covariance = s.Basis, after
-	}
-	alone := &system{space: s.space, shared: make([]float64, len(s.shared)), force: s.force}
+	f.after = f.inverse(f.after, terms, axes)
+	f.alone.reset(s.space)
 	for k, energy := range prior.Probes.energies {
-		kernel.Axpy(prior.Weights[k], energy, alone.shared)
+		kernel.Axpy(prior.Weights[k], energy, f.alone.shared)
 	}
-	if _, err := f.solve(ctx, alone); err != nil {
+	if _, _, err := f.factor(ctx, &f.alone); err != nil {
 		return e, err
 	}
-	before, err := alone.factor.Solve(linalg.Identity(terms))
-	if err != nil {
-		return e, err
-	}
+	f.before = f.inverse(f.before, terms, 1)
+	drop := f.alone.shared
 	for row := range terms {
 		for col := range row + 1 {
-			drop := before.At(row, col)
-			for i := range axes {
-				drop -= after.At(row*axes+i, col*axes+i) / float64(axes)
-			}
-			if col < row {
-				drop *= 2
-			}
-			for k, energy := range prior.Probes.energies {
-				e.Spent[k] += float64(d) * prior.Weights[k] * drop * energy[packed(row, col)]
-			}
+			drop[packed(row, col)] = 2 * (f.before[row*terms+col] - f.after[row*terms+col])
 		}
+		drop[packed(row, row)] /= 2
+	}
+	for k, energy := range prior.Probes.energies {
+		e.Spent[k] = float64(d) * prior.Weights[k] * kernel.Dot(drop, energy)
 	}
 	return e, nil
 }
 
-// Variances returns φᵀA⁻¹φ at each point, or nil if the pulls had directions.
-// Times a point's stiffness, that is its leverage.
+// inverse returns, in the storage of dst, the mean over the axes of their own blocks in the
+// inverse of the matrix that was last factored. That has left Lᵀ above the diagonal.
+func (f *Fitter) inverse(dst []float64, terms, axes int) []float64 {
+	n := terms * axes
+	f.root = zeroed(f.root, n*n) // L⁻ᵀ
+	for i := n - 1; i >= 0; i-- {
+		at, scale := i*n+i, 1/f.matrix[i*n+i]
+		f.root[at] = scale
+		if rest := n - 1 - i; rest > 0 {
+			kernel.MulAdd(1, rest, rest, -scale, f.matrix[at+1:], n, f.root[at+n+1:], n, f.root[at+1:], n)
+		}
+	}
+	dst = zeroed(dst, terms*terms)
+	kernel.MulAddT(terms, terms, axes*n, 1/float64(axes), f.root, axes*n, f.root, axes*n, dst, terms)
+	return dst
+}
+
+// Variances returns φᵀA⁻¹φ at each point, or nil if the pulls had directions. Times a
+// point's stiffness, that is its leverage. Call it before the Fitter's next step.
 func (e Evidence) Variances(points linalg.Matrix) []float64 {
-	if e.basis == nil {
+	f := e.of
+	if f == nil {
 		return nil
 	}
-	features := linalg.NewMatrix(points.Rows, e.basis.Len())
-	for i := range points.Rows {
-		e.basis.Features(features.Row(i), points.Row(i))
-	}
-	variances, product := make([]float64, points.Rows), features.Mul(e.covariance)
-	for i := range variances {
-		variances[i] = kernel.Dot(product.Row(i), features.Row(i))
-	}
+	terms, variances := f.system.Len(), make([]float64, points.Rows)
+	f.root = resized(f.root, terms*taylor.TileSize)
+	f.walker.Walk(f.system.Basis, points, func(lo, hi int, features, _ []float64) {
+		n, sums := taylor.Padded(hi-lo), variances[lo:hi]
+		taylor.Product(f.root, linalg.Matrix{Rows: terms, Cols: terms, Data: f.after}, features, n)
+		for term := range terms {
+			a, b := f.root[term*n:][:len(sums)], features[term*n:][:len(sums)]
+			for i := range sums {
+				sums[i] += a[i] * b[i]
+			}
+		}
+	})
 	return variances
 }
 
-func unpacked(lower []float64, n int) linalg.Matrix {
-	m := linalg.NewMatrix(n, n)
-	for i := range n {
-		for j, v := range lower[packed(i, 0):packed(i+1, 0)] {
-			m.Data[i*n+j], m.Data[j*n+i] = v, v
-		}
+// quadratic returns xᵀMx, given M's packed lower triangle.
+func quadratic(lower, x []float64) (sum float64) {
+	for i, v := range x {
+		row := lower[packed(i, 0):][:i+1]
+		sum += v * (2*kernel.Dot(row, x[:i+1]) - row[i]*v)
 	}
-	return m
+	return sum
 }

@@ -11,14 +11,15 @@ import (
 
 // summer sums moments, reusing its buffers.
 type summer struct {
-	threads int
-	slots   []momentBuffers
+	threads        int
+	slots          []momentBuffers
+	total, moments []float64
 }
 
 type momentBuffers struct{ coords, features, weights, sums []float64 }
 
 // sum returns Σₘ weights[m][c] φ_γ(pointₘ) at row γ and column c, for every γ up
-// to the space's degree, or up to twice that.
+// to the space's degree, or up to twice that. The next sum overwrites it.
 //
 // With φ_γ = x^a/a! · φ_γ′, where x is the first coordinate and γ′ covers the
 // others, this is a matrix product of weighted powers of x with the features φ_γ′.
@@ -34,11 +35,11 @@ func (s *summer) sum(ctx context.Context, sp *space, twice bool, points, weights
 	for len(s.slots) < parallel.Slots(s.threads, chunks) {
 		s.slots = append(s.slots, momentBuffers{})
 	}
-	total := make([]float64, (order+1)*channels*width)
+	s.total = zeroed(s.total, (order+1)*channels*width)
+	total := s.total
 	err := parallel.Fold(ctx, s.threads, chunks, func(slot, chunk int) {
 		b := &s.slots[slot]
-		b.sums = resized(b.sums, len(total))
-		clear(b.sums)
+		b.sums = zeroed(b.sums, len(total))
 		end := min(points.Rows, (chunk+1)*chunkPoints)
 		for lo := chunk * chunkPoints; lo < end && ctx.Err() == nil; lo += tile {
 			b.add(rest, order, rowRange(points, lo, min(lo+tile, end)), rowRange(weights, lo, min(lo+tile, end)))
@@ -47,7 +48,8 @@ func (s *summer) sum(ctx context.Context, sp *space, twice bool, points, weights
 
 	// Within a degree, the basis lists falling powers of x, so rising degrees of γ′.
 	moments := linalg.Matrix{Rows: multiindex.Count(points.Cols, order), Cols: channels}
-	moments.Data = make([]float64, 0, moments.Rows*channels)
+	s.moments = resized(s.moments, moments.Rows*channels)
+	moments.Data = s.moments[:0]
 	for degree := range order + 1 {
 		term := 0
 		for a := degree; a >= 0; a-- {
@@ -100,9 +102,9 @@ func restTerms(rest *multiindex.Basis, degree int) int {
 // transposeInto writes each column of m as a row of n values, padded with zeros.
 func transposeInto(dst []float64, m linalg.Matrix, n int) {
 	for k := range m.Cols {
-		row := dst[k*n:][:n]
-		for i := range m.Rows {
-			row[i] = m.Data[i*m.Cols+k]
+		row, data, at, stride := dst[k*n:][:n], m.Data, k, m.Cols
+		for i := range row[:m.Rows] {
+			row[i], at = data[at], at+stride
 		}
 		clear(row[m.Rows:])
 	}
@@ -118,4 +120,10 @@ func resized(buffer []float64, n int) []float64 {
 		return make([]float64, n)
 	}
 	return buffer[:n]
+}
+
+func zeroed(buffer []float64, n int) []float64 {
+	buffer = resized(buffer, n)
+	clear(buffer)
+	return buffer
 }

@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/acpd-go/acpd/internal/geom/pose"
+	"github.com/acpd-go/acpd/internal/geom/taylor"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
+	"github.com/acpd-go/acpd/multiindex"
 	"github.com/acpd-go/acpd/sam"
 )
 
@@ -56,30 +58,30 @@ func (f *Fitter) addPrior(ctx context.Context, s *system, m *sam.Map, p Prior) e
 	if err := f.prepare(ctx, p.Probes, s.space); err != nil {
 		return err
 	}
-	strain, err := strains(m, p)
+	d, terms, coef := s.Dim(), s.Len(), m.Coefficients()
+	// Row i*d+k sums that entry of the strain, times each feature.
+	f.strain = zeroed(f.strain, d*d*terms)
+	err := f.strains(coef, p, func(strain, features []float64, n int) {
+		kernel.MulAddT(d*d, multiindex.Count(d, s.Degree()-1), n, p.Weights[0]/float64(p.Probes.Points.Rows), strain, n, features, n, f.strain, terms)
+	})
 	if err != nil {
 		return err
 	}
-	moments, err := f.sum(ctx, s.space, false, p.Probes.Points, strain)
-	if err != nil {
-		return err
-	}
-	d, terms := s.Dim(), s.Len()
 	for term := range terms {
 		for k := range d {
 			if lower := s.Lower(term, k); lower >= 0 {
 				for i := range d {
-					s.force.Data[term*d+i] -= moments.At(lower, i*d+k)
+					s.force.Data[term*d+i] -= f.strain[(i*d+k)*terms+lower]
 				}
 			}
 		}
 	}
 
 	// The two smoothness terms are quadratic in the coefficients themselves.
-	smooth := make([]float64, len(s.shared))
+	f.smooth = zeroed(f.smooth, len(s.shared)+terms)
+	smooth, gradient := f.smooth[:len(s.shared)], f.smooth[len(s.shared):]
 	kernel.Axpy(p.Weights[1], p.Probes.energies[1], smooth)
 	kernel.Axpy(p.Weights[2], p.Probes.energies[2], smooth)
-	coef, gradient := m.Coefficients(), make([]float64, terms)
 	for i := range d {
 		clear(gradient)
 		for term, c := range coef.Row(i) {
@@ -96,25 +98,29 @@ func (f *Fitter) addPrior(ctx context.Context, s *system, m *sam.Map, p Prior) e
 	return nil
 }
 
-// strains returns each probe's ∇f − Scale·R, times its share of the weight.
-func strains(m *sam.Map, p Prior) (linalg.Matrix, error) {
-	strain, err := m.Jacobians(p.Probes.Points)
-	if err != nil {
-		return strain, err
-	}
-	d, weight := m.Dim(), p.Weights[0]/float64(strain.Rows)
-	rotation, last := make([]float64, d*d), make([]float64, 0, d*d)
-	for probe := range strain.Rows {
-		j := strain.Row(probe)
-		if !slices.Equal(j, last) { // an affine map needs only one rotation
-			if err := pose.NearestRotation(rotation, j, d); err != nil {
-				return strain, err
+// strains visits tiles of n probes' ∇f − Scale·R, padded with zeros, and of their features.
+func (f *Fitter) strains(coef linalg.Matrix, p Prior, visit func(strain, features []float64, n int)) (err error) {
+	d, basis := coef.Rows, p.Probes.space.Basis
+	gradient, room := taylor.Gradient(basis, coef), make([]float64, 3*d*d)
+	jacobian, last, rotation := room[:d*d], room[d*d:d*d], room[2*d*d:]
+	f.walker.Walk(basis, p.Probes.Points, func(lo, hi int, features, tile []float64) {
+		n := taylor.Padded(hi - lo)
+		taylor.Product(tile, gradient, features, n)
+		for probe := 0; probe < hi-lo && err == nil; probe++ {
+			for i := range jacobian {
+				jacobian[i] = tile[i*n+probe]
 			}
-			last = append(last[:0], j...)
+			if !slices.Equal(jacobian, last) { // an affine map needs only one rotation
+				err, last = pose.NearestRotation(rotation, jacobian, d), append(last[:0], jacobian...)
+			}
+			for i, r := range rotation {
+				tile[i*n+probe] -= p.Scale * r
+			}
 		}
-		for i, r := range rotation {
-			j[i] = weight * (j[i] - p.Scale*r)
+		for i := range jacobian {
+			clear(tile[i*n:][hi-lo : n])
 		}
-	}
-	return strain, nil
+		visit(tile[:d*d*n], features, n)
+	})
+	return err
 }

@@ -42,7 +42,7 @@ type Fitter struct {
 	summer
 	freedom Freedom
 	spaces  *Spaces
-	matrix  []float64
+	buffers
 }
 
 // New returns a Fitter that uses the given number of threads.
@@ -89,7 +89,8 @@ func (f *Fitter) newSystem(ctx context.Context, m *sam.Map, prior Prior, pulls [
 	if err != nil {
 		return nil, err
 	}
-	s := &system{space: sp, shared: make([]float64, len(sp.product)), force: linalg.NewMatrix(sp.Len(), sp.Dim())}
+	s := &f.system
+	s.reset(sp)
 	for _, p := range pulls {
 		if err := f.addPull(ctx, s, p); err != nil {
 			return nil, err
@@ -103,15 +104,18 @@ func (f *Fitter) newSystem(ctx context.Context, m *sam.Map, prior Prior, pulls [
 
 // Yield changes the forces to what they are once the images have moved.
 func (p Pull) Yield(moves linalg.Matrix) {
+	d, width := moves.Cols, p.Stiffness.Cols
 	for m := range moves.Rows {
-		force, stiffness := p.Force.Row(m), p.Stiffness.Row(m)
-		for i := range force {
-			if p.isotropic() {
-				force[i] -= stiffness[0] * moves.At(m, i)
+		force, move, stiffness := p.Force.Data[m*d:][:d], moves.Data[m*d:][:d], p.Stiffness.Data[m*width:][:width]
+		for i, v := range move {
+			if width == 1 {
+				force[i] -= stiffness[0] * v
 				continue
 			}
-			for j, v := range moves.Row(m) {
-				force[i] -= stiffness[packed(max(i, j), min(i, j))] * v
+			row := stiffness[packed(i, 0):][:i+1]
+			force[i] -= row[i] * v
+			for j, s := range row[:i] {
+				force[i], force[j] = force[i]-s*move[j], force[j]-s*v
 			}
 		}
 	}

@@ -2,7 +2,9 @@ package refit
 
 import (
 	"context"
+	"slices"
 
+	"github.com/acpd-go/acpd/internal/geom/taylor"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 )
@@ -12,10 +14,24 @@ import (
 // differently add a block for each pair of axes.
 type system struct {
 	*space
-	shared  []float64        // the lower triangle, packed
-	coupled [][]float64      // likewise for each pair of axes i ≥ j, or empty
-	force   linalg.Matrix    // S×d: minus half the gradient
-	factor  *linalg.Cholesky // once solved
+	shared  []float64     // the lower triangle, packed
+	coupled [][]float64   // likewise for each pair of axes i ≥ j, or empty
+	force   linalg.Matrix // S×d: minus half the gradient
+}
+
+// reset empties the system, and keeps its buffers.
+func (s *system) reset(sp *space) {
+	s.space, s.shared, s.coupled = sp, zeroed(s.shared, len(sp.product)), s.coupled[:0]
+	s.force = linalg.Matrix{Rows: sp.Len(), Cols: sp.Dim(), Data: zeroed(s.force.Data, sp.Len()*sp.Dim())}
+}
+
+// buffers are a Fitter's.
+type buffers struct {
+	system, alone       system // with the pulls, and without
+	matrix              []float64
+	walker              taylor.Walker
+	smooth, strain      []float64 // the prior's
+	root, before, after []float64 // the evidence's
 }
 
 // addPull adds Σ φφᵀ ⊗ stiffness to the matrix and Σ φ ⊗ force to the right side.
@@ -35,7 +51,8 @@ func (f *Fitter) addPull(ctx context.Context, s *system, p Pull) error {
 	}
 	for pair := range moments.Cols {
 		if pair == len(s.coupled) {
-			s.coupled = append(s.coupled, make([]float64, len(s.shared)))
+			s.coupled = slices.Grow(s.coupled, 1)[:pair+1]
+			s.coupled[pair] = zeroed(s.coupled[pair], len(s.shared))
 		}
 		s.addGram(s.coupled[pair], moments, pair)
 	}
@@ -73,29 +90,35 @@ func (f *Fitter) assemble(s *system) linalg.Matrix {
 	return a
 }
 
-// solve returns Δ. A ridge at the level of rounding keeps Δ at zero in
-// directions that nothing decides. It slows a step but biases no fixed point, so
-// iterating makes up for what these normal equations lose in precision.
-func (f *Fitter) solve(ctx context.Context, s *system) (delta linalg.Matrix, err error) {
-	for ridge := 1e-13; ridge < 1; ridge *= 1000 {
-		if ctx.Err() != nil {
-			return linalg.Matrix{}, ctx.Err()
-		}
-		a, b := f.assemble(s), s.force
-		axes := a.Rows / s.Len()
-		for i := range a.Rows {
-			unit := s.unit[i/axes]
-			a.Data[i*a.Cols+i] += ridge * (a.Data[i*a.Cols+i] + unit*unit)
-		}
-		s.factor, err = linalg.NewCholesky(a)
-		if err != nil {
-			continue
-		}
-		x, err := s.factor.Solve(linalg.Matrix{Rows: a.Rows, Cols: b.Cols / axes, Data: b.Data})
-		if err != nil {
-			return linalg.Matrix{}, err
-		}
-		return linalg.Matrix{Rows: b.Rows, Cols: b.Cols, Data: x.Data}.T(), nil
+// solve returns Δ.
+func (f *Fitter) solve(ctx context.Context, s *system) (linalg.Matrix, error) {
+	factors, n, err := f.factor(ctx, s)
+	if err != nil {
+		return linalg.Matrix{}, err
 	}
-	return linalg.Matrix{}, err
+	b := s.force
+	x, err := factors.Solve(linalg.Matrix{Rows: n, Cols: len(b.Data) / n, Data: b.Data})
+	if err != nil {
+		return linalg.Matrix{}, err
+	}
+	return linalg.Matrix{Rows: b.Rows, Cols: b.Cols, Data: x.Data}.T(), nil
+}
+
+// factor works in the Fitter's matrix, of n rows. A ridge at the level of rounding keeps Δ at
+// zero in directions that nothing decides. It slows a step but biases no fixed point, so
+// iterating makes up for what these normal equations lose in precision.
+func (f *Fitter) factor(ctx context.Context, s *system) (factors *linalg.Cholesky, n int, err error) {
+	for ridge := 1e-13; ridge < 1 && factors == nil; ridge *= 1000 {
+		if ctx.Err() != nil {
+			return nil, 0, ctx.Err()
+		}
+		a := f.assemble(s)
+		n = a.Rows
+		for i := range n {
+			unit := s.unit[i/(n/s.Len())]
+			a.Data[i*n+i] += ridge * (a.Data[i*n+i] + unit*unit)
+		}
+		factors, err = linalg.NewCholesky(a)
+	}
+	return factors, n, err
 }

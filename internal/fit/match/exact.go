@@ -36,6 +36,10 @@ type exact struct {
 	closest []float64 // of each fixed point, the least squared distance from which it is chosen
 	paired  int       // points that have one to themselves
 	first   float64   // the residual before any step
+
+	targets            linalg.Matrix
+	weights, distances []float64
+	pull               model.Pull
 }
 
 // Open returns nil if most points are too far from any other to be near their copies.
@@ -54,6 +58,7 @@ func (k Exact) Open(ctx context.Context, p model.Problem, from model.Candidate) 
 		return nil, err
 	}
 	e.closest, e.nearest = make([]float64, e.x.Len()), make([]spatial.Neighbour, e.y.Len())
+	e.targets, e.weights, e.distances = linalg.NewMatrix(e.y.Len(), p.Dim()), make([]float64, e.y.Len()), make([]float64, e.y.Len())
 	return e, nil
 }
 
@@ -100,7 +105,8 @@ func (e *exact) Match(_ context.Context, m model.Mover) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	targets, weights := linalg.NewMatrix(e.y.Len(), e.p.Dim()), make([]float64, e.y.Len())
+	targets, weights, distances := e.targets, e.weights, e.distances[:0]
+	clear(weights)
 	for i := range e.nearest {
 		e.nearest[i] = e.x.Tree.NearestFrom(moved.Points.Row(i), e.nearest[i].Index)
 	}
@@ -117,7 +123,6 @@ func (e *exact) Match(_ context.Context, m model.Mover) (Result, error) {
 		}
 		copy(targets.Row(i), e.x.Points.Row(e.nearest[i].Index))
 	}
-	distances := make([]float64, 0, len(weights))
 	for _, n := range e.nearest {
 		if e.closest[n.Index] == n.Distance2 {
 			distances = append(distances, n.Distance2)
@@ -141,7 +146,7 @@ func (e *exact) Match(_ context.Context, m model.Mover) (Result, error) {
 	alone := 1 - float64(len(distances))/float64(len(weights))
 	return Result{
 		Data: model.Data{
-			Pulls:    []model.Pull{model.Towards(e.y, moved.Points, targets, weights, 1)},
+			Pulls:    []model.Pull{e.pull.Towards(e.y, moved.Points, targets, weights, 1)},
 			Variance: residual * residual / float64(e.p.Dim()), Count: min(e.x.Len(), e.y.Len()),
 			Fade: max(0, 1-residual/max(e.first, 1e-300)-alone/manyAlone),
 		},

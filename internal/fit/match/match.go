@@ -8,7 +8,6 @@ import (
 	"github.com/acpd-go/acpd/internal/fit/model"
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/vec"
-	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -84,7 +83,10 @@ func normalsOf(normals []vec.V, dim int) linalg.Matrix {
 // scatter returns Σ Pₘₙ‖xₙ − yₘ‖² from P's row sums ρ, its targets z, and Σ Pₘₙ‖xₙ‖².
 func scatter(y, z linalg.Matrix, rho []float64, squares float64) float64 {
 	for m, w := range rho {
-		squares += w * (kernel.Distance2(z.Row(m), y.Row(m)) - kernel.Dot(z.Row(m), z.Row(m)))
+		from := y.Data[m*y.Cols:][:y.Cols]
+		for k, to := range z.Data[m*y.Cols:][:y.Cols] {
+			squares += w * from[k] * (from[k] - 2*to)
+		}
 	}
 	return max(0, squares)
 }

@@ -32,6 +32,8 @@ type oneToOne struct {
 	odds     []float64 // of each fixed point being paired, over the set's density there
 	variance float64
 	last     *posterior
+	offers   [][offers]offer
+	pull     model.Pull
 }
 
 // Open returns nil unless the sample shows every point.
@@ -41,6 +43,7 @@ func (k OneToOne) Open(_ context.Context, p model.Problem, from model.Candidate)
 	if !o.x.Whole || !o.y.Whole {
 		return nil, nil
 	}
+	o.offers = make([][offers]offer, o.y.Len())
 	m, n := float64(o.y.Len()), float64(o.x.Len())
 	paired, row := pairedShare*min(m, n), make([]float64, o.x.Len())
 	for j := range row {
@@ -69,7 +72,7 @@ func (o *oneToOne) Match(_ context.Context, m model.Mover) (Result, error) {
 	for i, rho := range o.last.rho {
 		weights[i] = rho * o.y.Weight(i)
 	}
-	pull := model.Towards(o.y, moved.Points, o.last.targets, weights, 1)
+	pull := o.pull.Towards(o.y, moved.Points, o.last.targets, weights, 1)
 	return Result{
 		Data:   model.Data{Pulls: []model.Pull{pull}, Variance: o.variance, Count: int(sum(o.last.rho)) + 1},
 		Images: moved.Points, Residual: em.Residual(d, o.variance), Cooling: o.variance < stillCooling*before,
@@ -86,7 +89,7 @@ type offer struct {
 // offer returns a row for each moving point. With leverage h and target z, the point
 // left out lies at (f − hz)/(1 − h), with a variance of σ²h/ρ(1 − h).
 func (o *oneToOne) offer(moved sets.Moved) [][offers]offer {
-	d, all := moved.Points.Cols, make([][offers]offer, o.y.Len())
+	d, all := moved.Points.Cols, o.offers
 	at, tau2 := make([]float64, d), sets.FeatureVariance(o.x, o.y)
 	var buffer [offers]spatial.Neighbour
 	for i := range all {

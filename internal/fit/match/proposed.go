@@ -22,6 +22,7 @@ type proposed struct {
 	*model.Targets
 	variance float64
 	least    float64 // residual: to meet mere proposals is no reason to stop
+	pull     model.Pull
 }
 
 // Open returns nil for a candidate without targets.
@@ -29,7 +30,7 @@ func (k Proposed) Open(_ context.Context, p model.Problem, from model.Candidate)
 	if from.Targets == nil {
 		return nil, nil
 	}
-	return &proposed{k, from.Targets, firstVariance(p, from, k.Sigma), 2 * p.Tolerance}, nil
+	return &proposed{Proposed: k, Targets: from.Targets, variance: firstVariance(p, from, k.Sigma), least: 2 * p.Tolerance}, nil
 }
 
 func (t *proposed) Match(_ context.Context, m model.Mover) (Result, error) {
@@ -47,7 +48,7 @@ func (t *proposed) Match(_ context.Context, m model.Mover) (Result, error) {
 	}
 	residual := math.Sqrt(scatter / sum(weights))
 	r := Result{Images: moved.Points, Residual: max(residual, t.least), Cooling: t.Sigma > 0}
-	r.Data = model.Data{Pulls: []model.Pull{model.Towards(t.From, moved.Points, t.To, weights, 1)}, Variance: t.variance, Count: len(weights)}
+	r.Data = model.Data{Pulls: []model.Pull{t.pull.Towards(t.From, moved.Points, t.To, weights, 1)}, Variance: t.variance, Count: len(weights)}
 	t.variance *= t.Cooling
 	if t.Sigma == 0 {
 		r.Variance, r.Misfit = residual*residual/float64(t.To.Cols), func() float64 { return math.Log(residual + 1e-14) }

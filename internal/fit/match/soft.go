@@ -51,6 +51,7 @@ type soft struct {
 	cross, own mixture // the moved points explain the fixed ones, and themselves
 	variance   float64
 	last       *posterior
+	pull       model.Pull
 }
 
 // Open starts on the first of the sizes.
@@ -113,7 +114,7 @@ func (s *soft) Match(ctx context.Context, m model.Mover) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	pull := model.Towards(s.y, from, s.last.targets, s.last.rho, 1)
+	pull := s.pull.Towards(s.y, from, s.last.targets, s.last.rho, 1)
 	return Result{
 		Data:   model.Data{Pulls: []model.Pull{pull}, Variance: s.variance, Count: min(s.x.Len(), s.y.Len())},
 		Images: moved.Points, Residual: em.Residual(s.p.Dim(), s.variance), Cooling: s.variance < stillCooling*before,
@@ -149,8 +150,9 @@ func (s *soft) blurred(ctx context.Context, moved sets.Moved) (linalg.Matrix, er
 
 // A mixture is the moving points as Gaussians.
 type mixture struct {
-	estep   *cpd.EStep // made when needed
-	balance []float64  // log π, apart from each point's mass
+	estep               *cpd.EStep // made when needed
+	balance             []float64  // log π, apart from each point's mass
+	logMass, logWeights []float64
 }
 
 type posterior struct {
@@ -163,9 +165,15 @@ type posterior struct {
 // pass it moves π towards balance: π ← π · (mass owed) / (mass explained).
 func (s *soft) expect(ctx context.Context, m *mixture, k Soft, of *sets.Sample, data, moved sets.Moved) (p *posterior, err error) {
 	p, d, mass := new(posterior), s.p.Dim(), s.y.Mass
+	if m.logMass == nil {
+		m.logMass, m.logWeights = make([]float64, len(mass)), make([]float64, len(mass))
+		for i, v := range mass {
+			m.logMass[i] = math.Log(v)
+		}
+	}
 	mix := cpd.Mixture{
 		Centers: s.embed(s.y, moved), Variance: s.variance, Outliers: k.Outliers, Volume: s.p.Volume,
-		LogWeights: make([]float64, len(mass)), Counts: of.Mass, Tolerance: skipped,
+		LogWeights: m.logWeights, Counts: of.Mass, Tolerance: skipped,
 	}
 	if more := mix.Centers.Cols - d; more > 0 {
 		m.estep, mix.Volume = nil, max(1e-300, min(1e300, mix.Volume*math.Pow(2*math.Pi*s.variance, float64(more)/2)))
@@ -182,7 +190,7 @@ func (s *soft) expect(ctx context.Context, m *mixture, k Soft, of *sets.Sample, 
 	var sums *cpd.Sums
 	for range k.Passes {
 		for i, b := range m.balance {
-			mix.LogWeights[i] = b + math.Log(mass[i])
+			mix.LogWeights[i] = b + m.logMass[i]
 		}
 		top := slices.Max(mix.LogWeights)
 		for i, w := range mix.LogWeights {

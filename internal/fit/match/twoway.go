@@ -7,7 +7,6 @@ import (
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/internal/fit/model"
 	"github.com/acpd-go/acpd/internal/fit/sets"
-	"github.com/acpd-go/acpd/internal/geom/vec"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 )
@@ -32,9 +31,14 @@ type twoWay struct {
 	TwoWay
 	x, y     *sets.Sample
 	variance float64
-	kernel   linalg.Matrix
-	fixed    linalg.Matrix // the fixed points, and a column of ones
-	last     *posterior
+	steps    int
+	last     posterior
+	pull     model.Pull
+
+	u, v        linalg.Matrix // see weigh
+	given, sums linalg.Matrix // see posterior
+	kernel      linalg.Matrix
+	unshrunk    linalg.Matrix
 }
 
 // Open takes the pair's samples.
@@ -44,7 +48,14 @@ func (k TwoWay) Open(_ context.Context, p model.Problem, from model.Candidate) (
 	if t.x.Normals == nil || t.y.Normals == nil {
 		t.Normals = 0
 	}
-	t.kernel, t.fixed = linalg.NewMatrix(t.y.Len(), t.x.Len()), t.x.Points.T()
+	d, m, n := p.Dim(), t.y.Len(), t.x.Len()
+	width := d + t.x.Features.Cols + 2
+	if t.Normals > 0 {
+		width += 6
+	}
+	t.u, t.v, t.kernel = linalg.NewMatrix(m, width), linalg.NewMatrix(width, n), linalg.NewMatrix(m, n)
+	t.given, t.sums = linalg.NewMatrix(2*(d+2), n), linalg.NewMatrix(m, 2*(d+2))
+	t.last, t.unshrunk = posterior{rho: make([]float64, m), targets: linalg.NewMatrix(m, d)}, linalg.NewMatrix(m, d)
 	return t, nil
 }
 
@@ -54,13 +65,14 @@ func (t *twoWay) Match(_ context.Context, m model.Mover) (Result, error) {
 		return Result{}, err
 	}
 	d, before := moved.Points.Cols, t.variance
-	if t.last != nil {
+	if t.steps++; t.steps > 1 {
 		next := scatter(moved.Points, t.last.targets, t.last.rho, t.last.squares) / sum(t.last.rho) / float64(d)
 		t.variance = max(next, twoWayFloor*twoWayFloor*min(1, moved.Scale*moved.Scale))
 	}
 	t.weigh(moved)
-	t.last = t.posterior(math.Pow(t.variance, float64(d)/2))
-	pull := model.Towards(t.y, moved.Points, t.last.unshrunk(), t.last.rho, 1)
+	t.posterior(math.Pow(t.variance, float64(d)/2))
+	t.last.unshrink(t.unshrunk)
+	pull := t.pull.Towards(t.y, moved.Points, t.unshrunk, t.last.rho, 1)
 	return Result{
 		Data:   model.Data{Pulls: []model.Pull{pull}, Variance: t.variance, Count: min(t.x.Len(), t.y.Len())},
 		Images: moved.Points, Residual: em.Residual(d, t.variance), Cooling: t.variance < stillCooling*before,
@@ -69,58 +81,71 @@ func (t *twoWay) Match(_ context.Context, m model.Mover) (Result, error) {
 
 // weigh sets the kernel to bⱼ exp(−‖uᵢ − vⱼ‖²/2), where u and v hold places, features and normals.
 func (t *twoWay) weigh(moved sets.Moved) {
-	embed := func(s *sets.Sample, points linalg.Matrix, normals []vec.V) linalg.Matrix {
-		blocks := []block{{points, 1 / math.Sqrt(t.variance)}, {s.Features, 1 / math.Sqrt(sets.FeatureVariance(t.x, t.y))}}
-		if t.Normals > 0 {
-			blocks = append(blocks, block{tensors(normals), math.Sqrt(2 * t.Normals)})
+	u, v, k := t.u, t.v, t.kernel
+	// Two more coordinates add −‖u‖²/2 − ‖v‖²/2 to u·v.
+	t.embed(t.y, moved, func(i int, row []float64, square float64) {
+		to := u.Data[i*u.Cols:][:u.Cols]
+		to[copy(to, row)], to[len(row)+1] = 1, -square/2
+	})
+	t.embed(t.x, sets.Moved{Points: t.x.Points, Normals: t.x.Normals}, func(j int, row []float64, square float64) {
+		for c, value := range append(row, -square/2, 1) {
+			v.Data[c*v.Cols+j] = value
 		}
-		return join(append(blocks, block{linalg.NewMatrix(points.Rows, 2), 0})...)
-	}
-	u, v := embed(t.y, moved.Points, moved.Normals), embed(t.x, t.x.Points, t.x.Normals)
-	// Two more columns add −‖u‖²/2 − ‖v‖²/2 to u·v.
-	for side, m := range []linalg.Matrix{u, v} {
-		for i := range m.Rows {
-			row := m.Row(i)
-			row[m.Cols-1-side], row[m.Cols-2+side] = -kernel.Dot(row, row)/2, 1
-		}
-	}
-	k := t.kernel
+	})
 	clear(k.Data)
-	kernel.MulAdd(k.Rows, k.Cols, u.Cols, 1, u.Data, u.Cols, v.T().Data, k.Cols, k.Data, k.Cols)
+	kernel.MulAdd(k.Rows, k.Cols, u.Cols, 1, u.Data, u.Cols, v.Data, k.Cols, k.Data, k.Cols)
 	kernel.Exp(k.Data, k.Data)
 }
 
-// tensors returns each nnᵀ, as a row of the same norm.
-func tensors(normals []vec.V) linalg.Matrix {
-	m := linalg.Matrix{Rows: len(normals), Cols: 6, Data: make([]float64, 0, 6*len(normals))}
-	for _, n := range normals {
-		m.Data = append(m.Data, n.X*n.X, n.Y*n.Y, n.Z*n.Z, math.Sqrt2*n.X*n.Y, math.Sqrt2*n.X*n.Z, math.Sqrt2*n.Y*n.Z)
+// embed visits each point's place, features and nnᵀ, in their units, and their squared norm.
+func (t *twoWay) embed(s *sets.Sample, at sets.Moved, visit func(i int, row []float64, square float64)) {
+	blocks := [2]block{{at.Points, 1 / math.Sqrt(t.variance)}, {s.Features, 1 / math.Sqrt(sets.FeatureVariance(t.x, t.y))}}
+	row, length := make([]float64, 0, t.u.Cols), math.Sqrt(math.Sqrt(2*t.Normals))
+	for i := range s.Len() {
+		row = row[:0]
+		for k := range blocks {
+			b := &blocks[k]
+			for _, value := range b.Data[i*b.Cols:][:b.Cols] {
+				row = append(row, b.factor*value)
+			}
+		}
+		if t.Normals > 0 {
+			n := at.Normals[i].Times(length)
+			row = append(row, n.X*n.X, n.Y*n.Y, n.Z*n.Z, math.Sqrt2*n.X*n.Y, math.Sqrt2*n.X*n.Z, math.Sqrt2*n.Y*n.Z)
+		}
+		var square float64
+		for _, value := range row {
+			square += value * value
+		}
+		visit(i, row, square)
 	}
-	return m
 }
 
-// posterior sums P, given the σᵈ that the kernel lacks. It keeps the fixed points' mean too.
-func (t *twoWay) posterior(unit float64) *posterior {
+// posterior sums P, given the σᵈ that the kernel lacks.
+func (t *twoWay) posterior(unit float64) {
 	k, d, rows, cols := t.kernel, t.x.Points.Cols, t.y.Len(), t.x.Len()
-	a, b, v := t.y.Mass, t.x.Mass, make([]float64, cols)
+	// Each fixed point gives (x, ‖x‖², 1), times b and times b/V. Until then, the last row holds V.
+	width, given, sums := d+2, t.given.Data, t.sums.Data
+	a, b, v := t.y.Mass, t.x.Mass, t.given.Row(2*width-1)
+	clear(v)
 	kernel.MulAdd(1, cols, rows, 1/float64(rows), a, rows, k.Data, cols, v, cols)
-	// Each fixed point gives (x, ‖x‖², 1), times b and times b/V.
-	width := d + 2
-	given, sums := linalg.NewMatrix(2*width, cols), linalg.NewMatrix(rows, 2*width)
 	for j := range cols {
-		x, mass := t.x.Points.Row(j), b[j]/float64(cols)
-		for half, w := range [2]float64{mass, mass / (unit + v[j] + 1e-300)} {
-			column := given.Data[half*width*cols+j:]
-			for c, value := range x {
-				column[c*cols] = w * value
-			}
-			column[d*cols], column[(d+1)*cols] = w*kernel.Dot(x, x), w
+		plain, square := b[j]/float64(cols), 0.0
+		shared := plain / (unit + v[j] + 1e-300)
+		give := func(c int, value float64) { given[c*cols+j], given[(width+c)*cols+j] = plain*value, shared*value }
+		for c, value := range t.x.Points.Data[j*d:][:d] {
+			give(c, value)
+			square += value * value
 		}
+		give(d, square)
+		give(d+1, 1)
 	}
-	kernel.MulAddT(rows, 2*width, cols, 1, k.Data, cols, given.Data, cols, sums.Data, 2*width)
-	p := &posterior{rho: make([]float64, rows), targets: linalg.NewMatrix(rows, d)}
+	clear(sums)
+	kernel.MulAddT(rows, 2*width, cols, 1, k.Data, cols, given, cols, sums, 2*width)
+	p := &t.last
+	p.squares = 0
 	for i := range rows {
-		own, total := sums.Row(i)[:width], sums.Row(i)[width:]
+		own, total := sums[2*width*i:][:width], sums[2*width*i+width:][:width]
 		inverse := 1 / (unit + own[d+1] + 1e-300)
 		for c, value := range own {
 			total[c] += inverse * value
@@ -130,19 +155,18 @@ func (t *twoWay) posterior(unit float64) *posterior {
 			p.targets.Data[i*d+c] = total[c] / (total[d+1] + 1e-300)
 		}
 	}
-	return p
 }
 
-// unshrunk returns the targets, moved apart until they spread as widely as the
+// unshrink sets z to the targets, moved apart until they spread as widely as the
 // fixed points that they are means of.
-func (p *posterior) unshrunk() linalg.Matrix {
-	z, mass := p.targets.Clone(), sum(p.rho)
-	mean := make([]float64, z.Cols)
-	kernel.MulAdd(1, z.Cols, z.Rows, 1/mass, p.rho, z.Rows, z.Data, z.Cols, mean, z.Cols)
+func (p *posterior) unshrink(z linalg.Matrix) {
+	mass, mean := sum(p.rho), make([]float64, z.Cols)
+	kernel.MulAdd(1, z.Cols, z.Rows, 1/mass, p.rho, z.Rows, p.targets.Data, z.Cols, mean, z.Cols)
 	center2 := mass * kernel.Dot(mean, mean)
-	growth := math.Sqrt(max(1, min(4, (p.squares-center2)/(max(0, squares(z, p.rho)-center2)+1e-300))))
-	for i, v := range z.Data {
-		z.Data[i] = mean[i%z.Cols] + growth*(v-mean[i%z.Cols])
+	growth := math.Sqrt(max(1, min(4, (p.squares-center2)/(max(0, squares(p.targets, p.rho)-center2)+1e-300))))
+	for c, center := range mean {
+		for i := c; i < len(z.Data); i += z.Cols {
+			z.Data[i] = center + growth*(p.targets.Data[i]-center)
+		}
 	}
-	return z
 }

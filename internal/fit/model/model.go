@@ -137,9 +137,16 @@ type Model interface {
 // Towards returns the pull that draws a sample's images to their targets. The
 // weights are scaled to sum to total.
 func Towards(s *sets.Sample, images, targets linalg.Matrix, weights []float64, total float64) Pull {
+	return new(Pull).Towards(s, images, targets, weights, total)
+}
+
+// Towards is the function, but reuses p's storage for the same sample.
+func (p *Pull) Towards(s *sets.Sample, images, targets linalg.Matrix, weights []float64, total float64) Pull {
 	const least = 1e-9 // ties a point to where it is, so that a step with no partners stays put
 	n, d := images.Rows, images.Cols
-	p := Pull{On: s, Stiffness: linalg.NewMatrix(n, 1), Force: linalg.NewMatrix(n, d)}
+	if p.On != s || s == nil {
+		*p = Pull{On: s, Stiffness: linalg.NewMatrix(n, 1), Force: linalg.NewMatrix(n, d)}
+	}
 	share, mean := total/float64(n), max(sets.Mean(weights), 1e-300)
 	for m, w := range weights {
 		w = share * (w / mean)
@@ -148,5 +155,5 @@ func Towards(s *sets.Sample, images, targets linalg.Matrix, weights []float64, t
 			p.Force.Data[i] = w * (targets.Data[i] - images.Data[i])
 		}
 	}
-	return p
+	return *p
 }

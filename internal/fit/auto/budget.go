@@ -13,7 +13,7 @@ import (
 var (
 	firstDrafts = Round{
 		{Name: "draft pose", Stage: "drafts", From: from{"given"}, Passes: passes{roughPose, bentPose}, Detail: look, Quiet: true, Sketch: true},
-		{Name: "draft overlap", Stage: "drafts", From: from{"as they lie"}, Partial: true, Passes: overlapping[:1], Detail: look, Quiet: true, Sketch: true},
+		{Name: "draft overlap", Stage: "drafts", From: from{"as they lie"}, Partial: true, Passes: overlapping, Detail: look, Quiet: true, Sketch: true},
 	}
 	laterDrafts = Round{
 		{Name: "draft patches", Stage: "drafts", From: from{"pose"}, Take: 1, Passes: passes{follow, land}, Detail: look, Quiet: true, Sketch: true},

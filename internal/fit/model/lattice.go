@@ -98,12 +98,17 @@ func (l *lattice) blend(points []vec.V, graph *shape.Graph, along bool) {
 			}
 		}
 	}
-	l.first, l.shares = make([]int32, 1, len(points)+1), make([]share, 0, 5*len(points))
+	l.first, l.shares = make([]int32, 1, len(points)+1), make([]share, 0, len(points))
+	inverse := 1 / (l.radius * l.radius)
 	for i, p := range points {
 		from, total := len(l.shares), 0.0
+		if most := len(near[l.region[i]]); cap(l.shares) < from+most { // as many again for each point, in one step
+			l.shares = slices.Grow(l.shares, most+(len(points)-i)*(from/(i+1)+1))
+		}
 		for k, j := range near[l.region[i]] {
-			u := max(0, 1-l.centers[j].Minus(p).Length2()/(l.radius*l.radius))
-			if w := max(u*u*u*u, 1e-300); u > 0.1 || k == 0 {
+			if u := 1 - l.centers[j].Minus(p).Length2()*inverse; u > 0.1 || k == 0 {
+				u = max(0, u)
+				w := max(u*u*u*u, 1e-300)
 				l.shares, total = append(l.shares, share{j, w}), total+w
 			}
 		}

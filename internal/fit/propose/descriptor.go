@@ -2,6 +2,7 @@ package propose
 
 import (
 	"math"
+	"slices"
 
 	"github.com/acpd-go/acpd/internal/geom/vec"
 	"github.com/acpd-go/acpd/internal/num/kernel"
@@ -97,11 +98,20 @@ func between(place float64, count int) (int, float64) {
 // spins is how many angles about the normal are tried.
 const spins = 24
 
+// A correlator holds correlate's buffers.
+type correlator struct {
+	floats []float64
+	best   []uint64
+}
+
 // correlate writes, for each row of some and each column of others, their best
 // correlation over so many of the spins, and that spin.
-func correlate(likeness []float32, spin []uint8, some, others linalg.Matrix, tried int) {
+func (c *correlator) correlate(likeness []float32, spin []uint8, some, others linalg.Matrix, tried int) {
 	rows, n := some.Rows, others.Cols
-	terms, turned := make([]float64, rows*waves*n), make([]float64, rows*2*bins)
+	c.floats, c.best = slices.Grow(c.floats[:0], rows*(waves*n+2*bins)+tried*n), slices.Grow(c.best[:0], n)
+	terms, rest := c.floats[:rows*waves*n], c.floats[rows*waves*n:cap(c.floats)]
+	turned, values, best := rest[:rows*2*bins], rest[rows*2*bins:][:tried*n], c.best[:n]
+	clear(terms)
 	kernel.MulAdd(rows, n, bins, 1, some.Data, some.Cols, others.Data, n, terms, waves*n)
 	for first := 1; first < waves; first += 2 {
 		// With a and b the complex harmonics, the real and imaginary parts of Σ conj(a)·b.
@@ -114,7 +124,6 @@ func correlate(likeness []float32, spin []uint8, some, others linalg.Matrix, tri
 		kernel.MulAdd(rows, n, 2*bins, 1, some.Data[first*bins:], some.Cols, b, n, terms[first*n:], waves*n)
 		kernel.MulAdd(rows, n, 2*bins, 1, turned, 2*bins, b, n, terms[(first+1)*n:], waves*n)
 	}
-	values, best := make([]float64, tried*n), make([]uint64, n)
 	for i := range rows {
 		for at := range values {
 			values[at] = 2

@@ -52,7 +52,7 @@ type cells struct {
 
 func newCells(b *body, count int) *cells {
 	c := &cells{body: b, centroids: make([]vec.V, count), normals: make([]vec.V, count), mass: make([]float64, count), d: linalg.NewMatrix(count, count)}
-	region, _ := b.Coarsen(count)
+	region := b.Regions(count)
 	members := make([]float64, count)
 	for i, j := range region {
 		w := b.Area[i] * b.Weight(i)

@@ -54,10 +54,12 @@ func (b *body) count(pitch float64) int {
 func (b *body) measure(ctx context.Context, sources, count, threads int) error {
 	_, b.graph = b.Coarsen(count)
 	b.geodesics = make([][]float32, sources)
-	return parallel.For(ctx, threads, sources, func(_, i int) {
-		b.geodesics[i] = b.graph.Distances(int32(i))
-		for j := range b.geodesics[i] {
-			b.geodesics[i][j] *= float32(b.scale)
+	return parallel.Ranges(ctx, threads, sources, 32, func(lo, hi int) {
+		for i, row := range b.graph.Distances(lo, hi) {
+			for j := range row {
+				row[j] *= float32(b.scale)
+			}
+			b.geodesics[lo+i] = row
 		}
 	})
 }
@@ -141,9 +143,13 @@ func (s *scene) match(ctx context.Context) error {
 	}
 	n, columns := s.labels, labels.T()
 	likeness, spin := make([]float32, nodes.Rows*n), make([]uint8, nodes.Rows*n)
-	err = parallel.Ranges(ctx, s.Threads, nodes.Rows, 16, func(lo, hi int) {
+	const batch = 12 // rows
+	chunks := (nodes.Rows + batch - 1) / batch
+	correlators := make([]correlator, parallel.Workers(s.Threads, chunks))
+	err = parallel.For(ctx, s.Threads, chunks, func(worker, chunk int) {
+		lo, hi := chunk*batch, min(nodes.Rows, (chunk+1)*batch)
 		some := linalg.Matrix{Rows: hi - lo, Cols: nodes.Cols, Data: nodes.Data[lo*nodes.Cols : hi*nodes.Cols]}
-		correlate(likeness[lo*n:], spin[lo*n:], some, columns, tried)
+		correlators[worker].correlate(likeness[lo*n:], spin[lo*n:], some, columns, tried)
 	})
 	usual := make([]float32, n)
 	for i := range nodes.Rows {
@@ -155,10 +161,12 @@ func (s *scene) match(ctx context.Context) error {
 	}
 	for node := range s.nodes {
 		row := likeness[node*sides*n:][:sides*n]
-		for at := range row {
-			row[at] -= common * usual[at%n]
-			if s.small.Features.Cols > 0 {
-				row[at] -= float32(0.2 * s.small.Unlike(node, &s.large.Guidance, at%n))
+		for first := 0; first < len(row); first += n {
+			for label, best := range usual {
+				row[first+label] -= common * best
+				if s.small.Features.Cols > 0 {
+					row[first+label] -= float32(0.2 * s.small.Unlike(node, &s.large.Guidance, label))
+				}
 			}
 		}
 		for _, at := range largest(row, perNode) {

@@ -127,7 +127,7 @@ func (s *Set) cells(count int) *Sample {
 func (s *Set) spread(count int) *Sample {
 	f := s.Surface
 	home, mass := draw(count, count, 0), slices.Clone(f.Area[:count])
-	region, graph := f.Coarsen(count)
+	region := f.Regions(count)
 	for i := count; i < len(region); i++ {
 		mass[region[i]] += f.Area[i]
 	}
@@ -141,6 +141,7 @@ func (s *Set) spread(count int) *Sample {
 	}
 	sample := s.newSample(vec.Matrix(f.Points[:count], f.Dim), mass, f.Guidance, home, count == len(f.Points))
 	sample.Links = sync.OnceValue(func() (links [][2]int32) {
+		_, graph := f.Coarsen(count)
 		place := make([]int32, count)
 		for i, h := range sample.Home {
 			place[h] = int32(i)

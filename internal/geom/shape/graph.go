@@ -36,17 +36,22 @@ func NewGraph(points []vec.V, links [][2]int32) *Graph {
 		targets[ends[l[1]]] = l[0]
 		ends[l[1]]++
 	}
-	g := &Graph{make([]int32, len(points)+1), make([]Arc, 0, len(targets))}
-	seenFrom, lo := make([]int32, len(points)), int32(0)
-	for i, p := range points {
+	first, seenFrom, lo, count := make([]int32, len(points)+1), make([]int32, len(points)), int32(0), int32(0)
+	for i := range points {
 		seenFrom[i] = int32(i + 1)
 		for _, to := range targets[lo:ends[i]] {
 			if seenFrom[to] != int32(i+1) {
-				seenFrom[to] = int32(i + 1)
-				g.arcs = append(g.arcs, Arc{to, float32(points[to].Minus(p).Length())})
+				seenFrom[to], targets[count] = int32(i+1), to
+				count++
 			}
 		}
-		lo, g.first[i+1] = ends[i], int32(len(g.arcs))
+		lo, first[i+1] = ends[i], count
+	}
+	g := &Graph{first, make([]Arc, count)}
+	for i, p := range points {
+		for at := first[i]; at < first[i+1]; at++ {
+			g.arcs[at] = Arc{targets[at], float32(points[targets[at]].Minus(p).Length())}
+		}
 	}
 	return g
 }
@@ -55,79 +60,72 @@ func NewGraph(points []vec.V, links [][2]int32) *Graph {
 func (g *Graph) Arcs(point int) []Arc { return g.arcs[g.first[point]:g.first[point+1]] }
 
 // Regions returns the source nearest to each point along the graph, by its place
-// in sources or -1 if none is connected, and the distance to it (Dijkstra).
+// in sources or -1 if none is connected, and the distance to it.
 func (g *Graph) Regions(sources ...int32) (region []int32, distance []float32) {
 	n := len(g.first) - 1
 	region, distance = make([]int32, n), make([]float32, n)
-	for i := range region {
-		region[i], distance[i] = -1, math.MaxFloat32
-	}
-	queue := make(frontier, 0, len(sources)+64)
-	for i, s := range sources {
-		region[s], distance[s] = int32(i), 0
-		queue.push(0, s)
-	}
-	for len(queue) > 0 {
-		far, at := queue.pop()
-		if far > distance[at] {
-			continue
-		}
-		for _, a := range g.Arcs(int(at)) {
-			if d := far + a.Length; d < distance[a.To] {
-				region[a.To], distance[a.To] = region[at], d
-				queue.push(d, a.To)
-			}
-		}
-	}
+	g.spread(region, distance, make([]int32, n), sources)
 	return region, distance
 }
 
-// Distances returns those from one point to all.
-func (g *Graph) Distances(source int32) []float32 {
-	_, distance := g.Regions(source)
-	return distance
+// Distances returns those from each of the points from lo up to hi, to all.
+func (g *Graph) Distances(lo, hi int) [][]float32 {
+	n := len(g.first) - 1
+	rows, all, region, next := make([][]float32, hi-lo), make([]float32, (hi-lo)*n), make([]int32, n), make([]int32, n)
+	for i := range rows {
+		rows[i] = all[i*n:][:n]
+		g.spread(region, rows[i], next, []int32{int32(lo + i)})
+	}
+	return rows
+}
+
+// spread corrects distances in a plain queue (Bellman, Ford and Moore), which next links.
+// Where arcs join near neighbours few points are visited twice, which costs less than a heap.
+func (g *Graph) spread(region []int32, distance []float32, next, sources []int32) {
+	const idle, end = -1, -2
+	for i := range region {
+		region[i], distance[i], next[i] = -1, math.MaxFloat32, idle
+	}
+	head, tail := int32(end), int32(end)
+	enter := func(point int32) {
+		switch {
+		case next[point] != idle:
+		case head == end:
+			head, tail, next[point] = point, point, end
+		default:
+			next[tail], tail, next[point] = point, point, end
+		}
+	}
+	for i, s := range sources {
+		region[s], distance[s] = int32(i), 0
+		enter(s)
+	}
+	for head != end {
+		at, far := head, distance[head]
+		head, next[at] = next[at], idle
+		for _, a := range g.Arcs(int(at)) {
+			if d := far + a.Length; d < distance[a.To] {
+				region[a.To], distance[a.To] = region[at], d
+				enter(a.To)
+			}
+		}
+	}
 }
 
 // Borders returns links between the regions that touch, which may repeat.
-func (g *Graph) Borders(region []int32) (links [][2]int32) {
+func (g *Graph) Borders(region []int32) [][2]int32 {
+	// Each region remembers its last few links, which most of its points would repeat.
+	const remembered = 8
+	regions := int(slices.Max(region)) + 1
+	links, recent := make([][2]int32, 0, 4*regions), make([][remembered]int32, regions)
 	for i, from := range region {
-		last := from
 		for _, a := range g.Arcs(i) {
-			if to := region[a.To]; from >= 0 && from < to && to != last {
-				links, last = append(links, [2]int32{from, to}), to
+			if to := region[a.To]; from >= 0 && from < to && recent[from][to&(remembered-1)] != to {
+				links, recent[from][to&(remembered-1)] = append(links, [2]int32{from, to}), to
 			}
 		}
 	}
 	return links
-}
-
-// frontier is a heap of distances, each packed above its point.
-type frontier []uint64
-
-func (f *frontier) push(distance float32, point int32) {
-	item := uint64(math.Float32bits(distance))<<32 | uint64(point)
-	h := append(*f, item)
-	i := len(h) - 1
-	for ; i > 0 && h[(i-1)/2] > item; i = (i - 1) / 2 {
-		h[i] = h[(i-1)/2]
-	}
-	h[i], *f = item, h
-}
-
-func (f *frontier) pop() (distance float32, point int32) {
-	h, n := *f, len(*f)-1
-	top, item, i := h[0], h[n], 0
-	for child := 1; child < n; i, child = child, 2*child+1 {
-		if h[child+1] < h[child] {
-			child++
-		}
-		if item <= h[child] {
-			break
-		}
-		h[i] = h[child]
-	}
-	h[i], *f = item, h[:n]
-	return math.Float32frombits(uint32(top >> 32)), int32(uint32(top))
 }
 
 // meshLinks carries a mesh's edges and rim from all of its points to the sample.
@@ -163,10 +161,10 @@ func (s *Shape) joined(links [][2]int32) *Graph {
 
 // bridges returns a short link out of each piece but the largest.
 func (s *Shape) bridges(p pieces) (links [][2]int32) {
-	piece, members, largest := make([]int32, len(p)), make([][]int32, len(p)), int32(0)
+	piece, sizes, largest := make([]int32, len(p)), make([]int32, len(p)), int32(0)
 	for i := range piece {
 		piece[i] = p.find(int32(i))
-		if members[piece[i]] = append(members[piece[i]], int32(i)); len(members[piece[i]]) > len(members[largest]) {
+		if sizes[piece[i]]++; sizes[piece[i]] > sizes[largest] {
 			largest = piece[i]
 		}
 	}
@@ -179,13 +177,13 @@ func (s *Shape) bridges(p pieces) (links [][2]int32) {
 		}
 		return found
 	}
-	for own, m := range members {
-		if len(m) == 0 || int32(own) == largest {
+	for own, size := range sizes {
+		if size == 0 || int32(own) == largest {
 			continue
 		}
 		// Stepping back and forth soon comes to where the two are closest.
-		link := [2]int32{m[0], nearest(m[0], int32(own), false)}
-		for range min(4, len(m)/8) {
+		link := [2]int32{int32(own), nearest(int32(own), int32(own), false)}
+		for range min(4, size/8) {
 			link[0] = nearest(link[1], int32(own), true)
 			link[1] = nearest(link[0], int32(own), false)
 		}
@@ -217,13 +215,21 @@ func (p pieces) join(a, b int32) {
 	p[max(a, b)] = min(a, b)
 }
 
-// Coarsen cuts the shape into regions round its first points, along the graph. It
-// returns each point's region, and a graph that joins the regions that touch.
-func (s *Shape) Coarsen(count int) (region []int32, graph *Graph) {
+// Regions cuts the shape into regions round its first points, along the graph, and returns each point's.
+func (s *Shape) Regions(count int) []int32 {
 	sources := make([]int32, count)
 	for i := range sources {
 		sources[i] = int32(i)
 	}
-	region, _ = s.Graph.Regions(sources...)
+	if count == len(s.Points) {
+		return sources
+	}
+	region, _ := s.Graph.Regions(sources...)
+	return region
+}
+
+// Coarsen returns the Regions, and a graph that joins those that touch.
+func (s *Shape) Coarsen(count int) (region []int32, graph *Graph) {
+	region = s.Regions(count)
 	return region, NewGraph(s.Points[:count], s.Graph.Borders(region))
 }

@@ -48,8 +48,9 @@ func (k Exact) Open(ctx context.Context, p model.Problem, from model.Candidate) 
 	if !near || err != nil {
 		return nil, err
 	}
+	w := p.Workspace()
 	e := &exact{p: p, y: p.Moving.Sample(sets.Subset(exactPoints))}
-	moved, err := from.Move(e.y, false)
+	moved, err := w.Move(from.Map, e.y, false)
 	if err != nil {
 		return nil, err
 	}
@@ -57,8 +58,8 @@ func (k Exact) Open(ctx context.Context, p model.Problem, from model.Candidate) 
 	if err != nil || e.x.Len() < min(e.y.Len(), p.Fixed.Pool.Rows) {
 		return nil, err
 	}
-	e.closest, e.nearest = make([]float64, e.x.Len()), make([]spatial.Neighbour, e.y.Len())
-	e.targets, e.weights, e.distances = linalg.NewMatrix(e.y.Len(), p.Dim()), make([]float64, e.y.Len()), make([]float64, e.y.Len())
+	e.closest, e.nearest = w.Matrix(e.x.Len(), 1).Data, make([]spatial.Neighbour, e.y.Len())
+	e.targets, e.weights, e.distances = w.Matrix(e.y.Len(), p.Dim()), w.Matrix(e.y.Len(), 1).Data, w.Matrix(e.y.Len(), 1).Data
 	return e, nil
 }
 
@@ -69,7 +70,7 @@ func (k Exact) near(ctx context.Context, p model.Problem, from model.Candidate) 
 		size = sets.Subset(exactPoints)
 	}
 	x, y := p.Samples(size)
-	moved, err := from.Move(y, !k.Already)
+	moved, err := p.Workspace().Move(from.Map, y, !k.Already)
 	if err != nil {
 		return false, err
 	}
@@ -80,7 +81,7 @@ func (k Exact) near(ctx context.Context, p model.Problem, from model.Candidate) 
 		}
 		return placed(ctx, x, y, moved, choosers)
 	}
-	g := pairing.New(p.Pair, x, y, choosers, 1, 1)
+	g := p.Workspace().Pairing.Reset(p.Pair, x, y, choosers, 1, 1)
 	err = g.Search(ctx, moved)
 	noise := g.Noise()
 	return math.Sqrt(noise.Across) < lockable*p.Floor(moved.Scale), err

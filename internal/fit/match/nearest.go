@@ -60,10 +60,11 @@ func (k Nearest) Open(_ context.Context, p model.Problem, from model.Candidate) 
 	if k.Choosers == 0 {
 		k.Choosers = k.Size.Count
 	}
-	n := &nearest{Nearest: k, Pairing: pairing.New(p.Pair, x, y, k.Choosers, k.Rivals, p.Threads), partial: from.Partial, threads: p.Threads}
-	n.pull = newSprings(y, n.HasNormals())
+	w := p.Workspace()
+	n := &nearest{Nearest: k, Pairing: w.Pairing.Reset(p.Pair, x, y, k.Choosers, k.Rivals, p.Threads), partial: from.Partial, threads: p.Threads}
+	n.pull = newSprings(w, y, n.HasNormals())
 	if len(n.Choices)*k.Rivals >= manyPairs {
-		n.outward = newSprings(y, n.HasNormals())
+		n.outward = newSprings(w, y, n.HasNormals())
 	}
 	return n, nil
 }

@@ -11,12 +11,12 @@ import (
 // springs are a pull that is summed pair by pair.
 type springs struct{ model.Pull }
 
-func newSprings(on *sets.Sample, directed bool) springs {
+func newSprings(w *model.Workspace, on *sets.Sample, directed bool) springs {
 	d, width := on.Points.Cols, 1
 	if directed {
 		width = d * (d + 1) / 2
 	}
-	return springs{model.Pull{On: on, Stiffness: linalg.NewMatrix(on.Len(), width), Force: linalg.NewMatrix(on.Len(), d)}}
+	return springs{model.Pull{On: on, Stiffness: w.Matrix(on.Len(), width), Force: w.Matrix(on.Len(), d)}}
 }
 
 func (s *springs) clear() {

@@ -48,14 +48,14 @@ func (k TwoWay) Open(_ context.Context, p model.Problem, from model.Candidate) (
 	if t.x.Normals == nil || t.y.Normals == nil {
 		t.Normals = 0
 	}
-	d, m, n := p.Dim(), t.y.Len(), t.x.Len()
+	w, d, m, n := p.Workspace(), p.Dim(), t.y.Len(), t.x.Len()
 	width := d + t.x.Features.Cols + 2
 	if t.Normals > 0 {
 		width += 6
 	}
-	t.u, t.v, t.kernel = linalg.NewMatrix(m, width), linalg.NewMatrix(width, n), linalg.NewMatrix(m, n)
-	t.given, t.sums = linalg.NewMatrix(2*(d+2), n), linalg.NewMatrix(m, 2*(d+2))
-	t.last, t.unshrunk = posterior{rho: make([]float64, m), targets: linalg.NewMatrix(m, d)}, linalg.NewMatrix(m, d)
+	t.u, t.v, t.kernel = w.Matrix(m, width), w.Matrix(width, n), w.Matrix(m, n)
+	t.given, t.sums = w.Matrix(2*(d+2), n), w.Matrix(m, 2*(d+2))
+	t.last, t.unshrunk = posterior{rho: w.Matrix(m, 1).Data, targets: w.Matrix(m, d)}, w.Matrix(m, d)
 	return t, nil
 }
 

@@ -74,19 +74,15 @@ func (f field) State() em.State {
 }
 
 // rest returns a sample as the patches find it.
-func (f field) rest(s *sets.Sample) (sets.Moved, error) {
+func (f field) rest(w *Workspace, s *sets.Sample) (sets.Moved, error) {
 	if f.under != nil {
-		return f.under.Move(s, true)
+		return w.Move(f.under, s, true)
 	}
 	return sets.Moved{Points: s.Points, Normals: s.Normals}, nil
 }
 
 func (f field) Move(s *sets.Sample, withNormals bool) (sets.Moved, error) {
-	rest, err := f.rest(s)
-	if err != nil {
-		return rest, err
-	}
-	return f.move(new(motion), s, rest, withNormals, 1), nil
+	return new(Workspace).Move(f, s, withNormals)
 }
 
 func (f *field) move(b *motion, s *sets.Sample, rest sets.Moved, withNormals bool, threads int) sets.Moved {

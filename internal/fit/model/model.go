@@ -33,6 +33,7 @@ type Problem struct {
 	sets.Pair
 	Config
 	*shared
+	borrowed *Workspace
 }
 
 // shared is what the candidates of a run compute only once.
@@ -40,11 +41,12 @@ type shared struct {
 	spaces   refit.Spaces
 	mutex    sync.Mutex
 	lattices map[int]func() *lattice
+	spare    []*Workspace
 }
 
 // NewProblem returns the problem of registering a pair.
 func NewProblem(p sets.Pair, c Config) Problem {
-	return Problem{p, c, &shared{lattices: map[int]func() *lattice{}}}
+	return Problem{Pair: p, Config: c, shared: &shared{lattices: map[int]func() *lattice{}}}
 }
 
 // A Mover carries samples of the moving set into the fixed set's frame.

@@ -17,30 +17,28 @@ var errOverflow = errors.New("the map overflows")
 // A motion holds the buffers with which a sample is moved again and again. Images
 // outlast one more move, so that a step can be measured, and normals none.
 type motion struct {
+	*Workspace
 	of          *sets.Sample
 	now, before linalg.Matrix
-	normals     []vec.V
-
-	basis     *multiindex.Basis
-	walker    tiles.Walker
-	cofactors []vec.M // of each patch
+	carried     []vec.V
+	basis       *multiindex.Basis
 }
 
 // next returns room for a sample's images.
 func (b *motion) next(s *sets.Sample, withNormals bool, scale float64) sets.Moved {
 	if s != b.of {
-		b.of, b.now, b.before, b.normals = s, linalg.Matrix{}, linalg.Matrix{}, nil
+		b.of, b.now, b.before, b.carried = s, linalg.Matrix{}, linalg.Matrix{}, nil
 	}
 	if b.now, b.before = b.before, b.now; b.now.Data == nil {
-		b.now = linalg.NewMatrix(s.Len(), s.Points.Cols)
+		b.now = b.Matrix(s.Len(), s.Points.Cols)
 	}
 	if !withNormals || s.Normals == nil {
 		return sets.Moved{Points: b.now, Scale: scale}
 	}
-	if b.normals == nil {
-		b.normals = make([]vec.V, s.Len())
+	if b.carried == nil {
+		b.carried = b.normals.take(s.Len())
 	}
-	return sets.Moved{Points: b.now, Normals: b.normals, Scale: scale}
+	return sets.Moved{Points: b.now, Normals: b.carried, Scale: scale}
 }
 
 // byPolynomial takes the sample's points in the map's principal axes too.

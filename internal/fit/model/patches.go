@@ -40,7 +40,7 @@ type patches struct {
 	Patches
 	Problem
 	field
-	solver
+	*solver
 	last []patch // the last M-step's result
 
 	sample  *sets.Sample // the last that was moved, and where it rests
@@ -64,6 +64,8 @@ func (k Patches) Open(p Problem, from Map) (Model, error) {
 		return nil, nil
 	}
 	m, count := &patches{Patches: k, Problem: p}, p.affordable(k.Number)
+	m.motion.Workspace = p.Workspace()
+	m.solver = &m.motion.solver
 	old, isField := from.(field)
 	var err error
 	switch {
@@ -153,11 +155,11 @@ func (m *patches) Grow(Map, int) (bool, error) { return false, nil }
 
 func (m *patches) restOf(s *sets.Sample) (_ sets.Moved, err error) {
 	if s == m.Moving.Landmarks {
-		return m.rest(s)
+		return m.rest(new(Workspace), s)
 	}
 	if s != m.sample {
 		m.sample = s
-		m.resting, err = m.rest(s)
+		m.resting, err = m.rest(m.motion.Workspace, s)
 	}
 	return m.resting, err
 }

@@ -62,10 +62,7 @@ func (m polynomial) fitted() linalg.Matrix {
 }
 
 func (m polynomial) Move(s *sets.Sample, withNormals bool) (sets.Moved, error) {
-	if m.set.Islands.Rows > 0 {
-		return m.tamed().Move(s, withNormals)
-	}
-	return new(motion).byPolynomial(m, s, s.Points.Mul(m.axes), withNormals)
+	return new(Workspace).Move(m, s, withNormals)
 }
 
 // tamed is the map as it would be saved, which parts from the polynomial beyond its data.

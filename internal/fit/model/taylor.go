@@ -62,7 +62,8 @@ func (k Taylor) Open(p Problem, from Map) (Model, error) {
 		t.Config.Freedom = max(p.Config.Freedom, t.poseFreedom())
 	}
 	t.fitter = refit.New(&p.spaces, t.Config.Freedom, p.Threads)
-	t.fitter.Axis = p.Axis
+	t.motion.Workspace = p.Workspace()
+	t.fitter.Axis, t.fitter.Buffers = p.Axis, &t.motion.fitter
 	return t, t.raise(t.feasible(k.From, p.Count()))
 }
 
@@ -108,14 +109,14 @@ func (t *taylor) align(s *sets.Sample) linalg.Matrix {
 		return s.Points.Mul(t.axes)
 	}
 	if s != t.sample {
-		t.sample, t.aligned, t.leverage = s, s.Points.Mul(t.axes), nil
+		t.sample, t.aligned, t.leverage = s, t.motion.align(s, t.axes), nil
 	}
 	return t.aligned
 }
 
 func (t *taylor) Move(s *sets.Sample, withNormals bool) (sets.Moved, error) {
 	if s == t.Moving.Landmarks {
-		return new(motion).byPolynomial(t.polynomial, s, t.align(s), withNormals)
+		return (&motion{Workspace: new(Workspace)}).byPolynomial(t.polynomial, s, t.align(s), withNormals)
 	}
 	moved, err := t.motion.byPolynomial(t.polynomial, s, t.align(s), withNormals)
 	moved.Leverage = t.leverage
@@ -211,7 +212,9 @@ func (t *taylor) repose(ctx context.Context, pulls []refit.Pull) error {
 	}
 	d := t.Dim()
 	still, _ := sam.New(1, pose.Identity(d).Coefficients()) // it is finite and of the right shape
-	step, err := refit.New(&t.spaces, t.poseFreedom(), t.Threads).Step(ctx, still, refit.Prior{}, moved...)
+	poser := refit.New(&t.spaces, t.poseFreedom(), t.Threads)
+	poser.Buffers = t.fitter.Buffers
+	step, err := poser.Step(ctx, still, refit.Prior{}, moved...)
 	if err != nil {
 		return err
 	}

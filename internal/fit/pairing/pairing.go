@@ -70,7 +70,12 @@ type Pairing struct {
 
 // New lets at most so many points of each sample choose so many rivals each.
 func New(p sets.Pair, x, y *sets.Sample, choosers, rivals, threads int) *Pairing {
-	g := newPairing(x, y, choosers, rivals, threads)
+	return new(Pairing).Reset(p, x, y, choosers, rivals, threads)
+}
+
+// Reset is New in g's storage.
+func (g *Pairing) Reset(p sets.Pair, x, y *sets.Sample, choosers, rivals, threads int) *Pairing {
+	g.reset(x, y, choosers, rivals, threads)
 	g.signed, g.outward = p.Signed(), p.Outward()
 	if g.outward {
 		g.side = 1
@@ -78,12 +83,12 @@ func New(p sets.Pair, x, y *sets.Sample, choosers, rivals, threads int) *Pairing
 	return g
 }
 
-func newPairing(x, y *sets.Sample, choosers, rivals, threads int) *Pairing {
-	g := &Pairing{
+func (g *Pairing) reset(x, y *sets.Sample, choosers, rivals, threads int) *Pairing {
+	*g = Pairing{
 		X: x, Y: y, tree: y.Tree.Clone(), Inward: min(choosers, y.Len()), rivals: rivals, threads: threads,
-		featureVariance: sets.FeatureVariance(x, y),
+		featureVariance: sets.FeatureVariance(x, y), Choices: g.Choices[:0], across: g.across, along: g.along,
 	}
-	g.Choices = make([]Choice, 0, g.Inward+min(choosers, x.Len()))
+	g.Choices = slices.Grow(g.Choices, g.Inward+min(choosers, x.Len()))
 	for _, s := range []*sets.Sample{y, x} {
 		var total float64
 		picks := sets.Scattered(s.Len(), choosers)
@@ -305,7 +310,7 @@ func (g *Pairing) Noise() Noise {
 func Blind(x, y *sets.Sample, choosers int) *Pairing {
 	plainX, plainY := *x, *y
 	plainX.Normals, plainY.Normals = nil, nil
-	return newPairing(&plainX, &plainY, choosers, 1, 1)
+	return new(Pairing).reset(&plainX, &plainY, choosers, 1, 1)
 }
 
 // Distances returns the mean distance of the moved points' pairs, and of the fixed points'.

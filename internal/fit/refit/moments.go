@@ -9,13 +9,6 @@ import (
 	"github.com/acpd-go/acpd/multiindex"
 )
 
-// summer sums moments, reusing its buffers.
-type summer struct {
-	threads        int
-	slots          []momentBuffers
-	total, moments []float64
-}
-
 type momentBuffers struct{ coords, features, weights, sums []float64 }
 
 // sum returns Σₘ weights[m][c] φ_γ(pointₘ) at row γ and column c, for every γ up
@@ -23,7 +16,7 @@ type momentBuffers struct{ coords, features, weights, sums []float64 }
 //
 // With φ_γ = x^a/a! · φ_γ′, where x is the first coordinate and γ′ covers the
 // others, this is a matrix product of weighted powers of x with the features φ_γ′.
-func (s *summer) sum(ctx context.Context, sp *space, twice bool, points, weights linalg.Matrix) (linalg.Matrix, error) {
+func (f *Fitter) sum(ctx context.Context, sp *space, twice bool, points, weights linalg.Matrix) (linalg.Matrix, error) {
 	const chunkPoints, tileFloats = 512, 1 << 15
 	order, rest, channels := sp.Degree(), sp.rest, weights.Cols
 	if twice {
@@ -32,24 +25,24 @@ func (s *summer) sum(ctx context.Context, sp *space, twice bool, points, weights
 	width := restTerms(rest, order)
 	tile := min(max(tileFloats/width/kernel.Lanes, 1), 16) * kernel.Lanes
 	chunks := (points.Rows + chunkPoints - 1) / chunkPoints
-	for len(s.slots) < parallel.Slots(s.threads, chunks) {
-		s.slots = append(s.slots, momentBuffers{})
+	for len(f.slots) < parallel.Slots(f.threads, chunks) {
+		f.slots = append(f.slots, momentBuffers{})
 	}
-	s.total = zeroed(s.total, (order+1)*channels*width)
-	total := s.total
-	err := parallel.Fold(ctx, s.threads, chunks, func(slot, chunk int) {
-		b := &s.slots[slot]
+	f.total = zeroed(f.total, (order+1)*channels*width)
+	total := f.total
+	err := parallel.Fold(ctx, f.threads, chunks, func(slot, chunk int) {
+		b := &f.slots[slot]
 		b.sums = zeroed(b.sums, len(total))
 		end := min(points.Rows, (chunk+1)*chunkPoints)
 		for lo := chunk * chunkPoints; lo < end && ctx.Err() == nil; lo += tile {
 			b.add(rest, order, rowRange(points, lo, min(lo+tile, end)), rowRange(weights, lo, min(lo+tile, end)))
 		}
-	}, func(slot, _ int) { kernel.Axpy(1, s.slots[slot].sums, total) })
+	}, func(slot, _ int) { kernel.Axpy(1, f.slots[slot].sums, total) })
 
 	// Within a degree, the basis lists falling powers of x, so rising degrees of γ′.
 	moments := linalg.Matrix{Rows: multiindex.Count(points.Cols, order), Cols: channels}
-	s.moments = resized(s.moments, moments.Rows*channels)
-	moments.Data = s.moments[:0]
+	f.moments = resized(f.moments, moments.Rows*channels)
+	moments.Data = f.moments[:0]
 	for degree := range order + 1 {
 		term := 0
 		for a := degree; a >= 0; a-- {

@@ -14,8 +14,7 @@ const poseDamping = 3e-3
 
 // stepPose is Step for rigid motions and similarities.
 func (f *Fitter) stepPose(ctx context.Context, m *sam.Map, pulls []Pull) (*sam.Map, error) {
-	y := linalg.Matrix{Cols: m.Dim()}
-	var forces, weights []float64
+	y, forces, weights := linalg.Matrix{Cols: m.Dim(), Data: f.points[:0]}, f.forces[:0], f.weights[:0]
 	for _, p := range pulls {
 		if !p.isotropic() {
 			return f.stepAlongPoses(ctx, m, pulls)
@@ -23,16 +22,23 @@ func (f *Fitter) stepPose(ctx context.Context, m *sam.Map, pulls []Pull) (*sam.M
 		y.Rows, y.Data = y.Rows+p.Points.Rows, append(y.Data, p.Points.Data...)
 		forces, weights = append(forces, p.Force.Data...), append(weights, p.Stiffness.Data...)
 	}
-	z, err := m.Apply(y)
-	if err != nil {
-		return nil, err
-	}
-	for i, force := range forces {
-		if w := weights[i/y.Cols]; w > 0 {
-			z.Data[i] += force / w
+	f.points, f.forces, f.weights = y.Data, forces, weights
+	d, coef := y.Cols, m.Coefficients()
+	z := linalg.Matrix{Rows: y.Rows, Cols: d, Data: forces} // each force becomes its target
+	for at, w := range weights {
+		point, target := y.Data[at*d:][:d], forces[at*d:][:d]
+		for i, force := range target {
+			row := coef.Data[i*(d+1):][:d+1]
+			image := row[0]
+			for k, v := range point {
+				image += row[1+k] * v
+			}
+			if target[i] = image; w > 0 {
+				target[i] += force / w
+			}
 		}
 	}
-	fit, err := f.Axis.Nearest(m.Coefficients())
+	fit, err := f.Axis.Nearest(coef)
 	if err == nil {
 		fit, err = f.Axis.Fit(y, z, weights, f.freedom == Similar, fit)
 	}

@@ -39,15 +39,15 @@ const (
 type Fitter struct {
 	Axis pose.Axis // about which a pose may rotate
 
-	summer
-	freedom Freedom
-	spaces  *Spaces
-	buffers
+	*Buffers // which Fitters that take turns may share
+	threads  int
+	freedom  Freedom
+	spaces   *Spaces
 }
 
 // New returns a Fitter that uses the given number of threads.
 func New(spaces *Spaces, freedom Freedom, threads int) *Fitter {
-	return &Fitter{summer: summer{threads: threads}, freedom: freedom, spaces: spaces}
+	return &Fitter{Buffers: new(Buffers), threads: threads, freedom: freedom, spaces: spaces}
 }
 
 // Step returns the map of the same degree as m that minimises the pulls and the

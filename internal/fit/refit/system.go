@@ -25,13 +25,16 @@ func (s *system) reset(sp *space) {
 	s.force = linalg.Matrix{Rows: sp.Len(), Cols: sp.Dim(), Data: zeroed(s.force.Data, sp.Len()*sp.Dim())}
 }
 
-// buffers are a Fitter's.
-type buffers struct {
-	system, alone       system // with the pulls, and without
-	matrix              []float64
-	walker              taylor.Walker
-	smooth, strain      []float64 // the prior's
-	root, before, after []float64 // the evidence's
+// Buffers are a Fitter's.
+type Buffers struct {
+	slots                   []momentBuffers
+	total, moments          []float64 // a sum's
+	points, forces, weights []float64 // a pose's
+	system, alone           system    // with the pulls, and without
+	matrix                  []float64
+	walker                  taylor.Walker
+	smooth, strain          []float64 // the prior's
+	root, before, after     []float64 // the evidence's
 }
 
 // addPull adds Σ φφᵀ ⊗ stiffness to the matrix and Σ φ ⊗ force to the right side.

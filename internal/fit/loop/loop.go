@@ -32,6 +32,8 @@ func (pass Pass) Run(ctx context.Context, p model.Problem, from model.Candidate,
 	if p.Finished(from.Fit) {
 		return from, nil
 	}
+	p, done := p.Borrow()
+	defer done()
 	l := &loop{Pass: pass, p: p, journal: j, now: from}
 	defer clock.Add(&l.steps)
 	var err error

@@ -7,7 +7,6 @@ import (
 	"math"
 
 	"github.com/acpd-go/acpd/internal/fit/model"
-	"github.com/acpd-go/acpd/internal/fit/pairing"
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/internal/num/kernel"
@@ -104,7 +103,9 @@ type Rating struct {
 func Rate(ctx context.Context, p model.Problem, m model.Map, d Detail) (Rating, error) {
 	worst := Rating{Total: math.Inf(1), Merit: math.Inf(1), Excess: math.Inf(1), Alone: [2]float64{1, 1}}
 	x, y := p.Samples(sets.Spread(d.Points))
-	moved, err := m.Move(y, true)
+	p, done := p.Borrow()
+	defer done()
+	moved, err := p.Workspace().Move(m, y, true)
 	var r Rating
 	if err == nil {
 		err = r.assumptions(p, m)
@@ -120,7 +121,7 @@ func Rate(ctx context.Context, p model.Problem, m model.Map, d Detail) (Rating, 
 		moved.Points = followed
 	}
 	moved.Scale = r.Growth
-	g := pairing.New(p.Pair, x, y, d.Choosers, 1, p.Threads)
+	g := p.Workspace().Pairing.Reset(p.Pair, x, y, d.Choosers, 1, p.Threads)
 	if err := g.Search(ctx, moved); err != nil {
 		return r, err
 	}

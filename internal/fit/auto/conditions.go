@@ -36,6 +36,12 @@ func unsettled(r *run) bool {
 	return least > 0.07 || most > 0.25 || least > 0.035 && b.Excess > 1 || b.Strain > 0.3 || max(b.Alone[0], b.Alone[1]) > 0.15 && b.Strain > 0.05
 }
 
+// lost reports whether the leader is likely to be wrong.
+func lost(r *run) bool {
+	b := r.best
+	return min(b.Unexplained[0], b.Unexplained[1]) > 0.09 || b.Strain > 0.3 || b.Terms[score.Bump] > 0.8 && b.Strain > 0.05
+}
+
 // mayOverlap also takes in a leader that leaves part of each set alone, which can be done in many ways.
 func mayOverlap(r *run) bool { return unsettled(r) || min(r.best.Alone[0], r.best.Alone[1]) > 0.06 }
 

@@ -100,7 +100,7 @@ var pointwise = loop.Pass{
 // Between the same points, a degree that fits only the sampling gains less than Gain.
 var (
 	lockPrior = model.Prior{Stretch: 0.001, Twist: 0.1}
-	lock      = loop.Pass{Model: model.Taylor{To: anyDegree, Prior: lockPrior, PerTerm: 1, Gain: 0.03}, Matcher: match.Exact{}, Steps: 24, Rest: 0.14, Momentum: 0.9}
+	lock      = loop.Pass{Model: model.Taylor{To: anyDegree, Prior: lockPrior, PerTerm: 1, Gain: 0.12}, Matcher: match.Exact{}, Steps: 24, Rest: 0.14, Momentum: 0.9}
 	unmoved   = loop.Pass{Model: model.Taylor{}, Matcher: match.Exact{Already: true}, Steps: 2}
 	threaded  = loop.Pass{Model: model.Taylor{To: anyDegree, Prior: lockPrior, PerTerm: 1, Gain: 0.1}, Matcher: match.Proposed{}, Steps: 24, Rest: 0.7}
 )

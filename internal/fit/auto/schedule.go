@@ -19,6 +19,7 @@ var proposers = []Proposer{
 	{"triangles", (*propose.Source).Triangles},
 	{"curves", (*propose.Source).Curves},
 	{"rigid agreement", (*propose.Source).Poses},
+	{"local poses", (*propose.Source).MorePoses},
 	{"part agreement", (*propose.Source).Parts},
 	{"growth", (*propose.Source).Wholes},
 }
@@ -30,6 +31,7 @@ type (
 
 var (
 	glance = score.Detail{Points: 256, Choosers: 100}
+	peek   = score.Detail{Points: 1000, Choosers: 100}
 	look   = score.Detail{Points: 1000, Choosers: 300}
 	study  = score.Detail{Points: 8000, Choosers: 1500}
 )
@@ -39,8 +41,8 @@ const apart = 0.15
 
 var (
 	starts     = from{"given", "most landmarks", "pose"}
-	taylorMaps = from{"smooth", "posed", "supple", "stiff", "stiff part", "still", "one to one", "clutter", "thread", "mass", "fine smooth"}
-	patchMaps  = from{"patches", "limbs", "stiff part"}
+	taylorMaps = from{"smooth", "posed", "supple", "stiff", "stiff part", "slight overlap", "still", "one to one", "clutter", "thread", "mass", "fine smooth"}
+	patchMaps  = from{"patches", "limbs", "stiff part", "slight overlap"}
 	smoothly   = passes{partialFixed, firmFit, lock}
 )
 
@@ -81,6 +83,9 @@ var schedule = []Round{
 		{Name: "stiff part", Stage: "stiff", From: from{"overlap part"}, Take: 1, Apart: 0.1, Besides: from{"stiff"}, Passes: passes{stiffFit}, Detail: study},
 		{Name: "limbs", Stage: "local", From: from{"transport", "whole", "part"}, Take: 5, Apart: 0.08, Within: 3, Passes: passes{coarsePatches}, Detail: study},
 	},
+	// If the leader still fits badly, the sets may overlap only a little.
+	{{Name: "rough overlap", Stage: "search", When: lost, From: from{"local poses"}, Partial: true, Passes: passes{stiff(0, 1000, 60, 5, 0.06)}, Detail: peek, Quiet: true, Sketch: true}},
+	{{Name: "slight overlap", Stage: "stiff", From: from{"rough overlap"}, Take: 2, Apart: 0.3, Besides: from{"stiff", "stiff part"}, Passes: passes{overlapping[1], stiffFit}, Detail: study}},
 	{ // Give the leaders more freedom, and see whether the mirror image would have done better.
 		{Name: "fine smooth", Stage: "global", From: from{"smooth", "posed", "supple"}, Take: 1, Within: 1, Passes: passes{closestFit, lock}, Detail: study, Replaces: true},
 		{Name: "more patches", Stage: "local", When: mayHaveDetail, From: patchMaps, Take: 2, Apart: 0.03, Within: 0.8, Passes: passes{mediumPatches}, Detail: study, Replaces: true},

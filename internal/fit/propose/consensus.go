@@ -19,11 +19,11 @@ const (
 )
 
 const (
-	seedCount  = 16 // matches from which agreeing sets are grown
-	wholeSeeds = 10 // of those, the best are also grown over whole shapes
-	sweeps     = 3
+	// Of so many seeds, the best are grown into sets that agree, and over whole shapes.
+	seedCount, setSeeds, wholeSeeds = 48, 16, 10
+	sweeps                          = 3
 	// So many sets are proposed, if they are for poses alone and if for patches too.
-	keptPoses, keptParts = 7, 4
+	keptPoses, keptParts = 6, 4
 	sameSet              = 0.7 // the share of their nodes on which two agree, if they are one
 )
 
@@ -85,7 +85,18 @@ func (s *Source) Poses(ctx context.Context) ([]model.Candidate, error) {
 		for _, set := range c.sets {
 			poses = append(poses, c.pose(set))
 		}
-		for _, seed := range c.seeds[:min(len(c.seeds), keptPoses-len(c.sets))] { // sets that may bend favour the whole
+	}
+	found, failed := candidates(s.Problem, poses)
+	return found, cmp.Or(err, failed)
+}
+
+// MorePoses proposes the rigid motion round each of many matches. Where little
+// overlaps, a near symmetry may be better supported than the truth.
+func (s *Source) MorePoses(ctx context.Context) ([]model.Candidate, error) {
+	all, err := s.agreed(ctx)
+	var poses []similarity
+	for _, c := range all {
+		for _, seed := range c.seeds[:min(len(c.seeds), seedCount/len(all))] {
 			poses = append(poses, c.pose(c.around(seed)))
 		}
 	}
@@ -283,7 +294,7 @@ func (c *consensus) gather(seed int) choice {
 
 // best returns so many sets of matches that differ, the best supported first.
 func (c *consensus) best(ctx context.Context, count int) (sets [][]match, err error) {
-	seeds := c.seeds
+	seeds := c.seeds[:min(len(c.seeds), setSeeds)]
 	choices := make([]choice, len(seeds))
 	err = parallel.For(ctx, c.Threads, len(seeds), func(_, i int) { choices[i] = c.gather(seeds[i]) })
 	slices.SortStableFunc(choices, func(a, b choice) int { return b.worth - a.worth })

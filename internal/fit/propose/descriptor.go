@@ -20,7 +20,7 @@ const (
 	waves          = 2*harmonics - 1
 	descriptorSize = bins * waves
 
-	descriptorRadius = 4.5  // in pitches
+	descriptorRadius = 5    // in pitches
 	descriptorPitch  = 0.55 // of the points that it looks at, in pitches
 	highest          = 0.7  // of the heights, in its radius
 )

@@ -10,7 +10,7 @@ import (
 )
 
 // poseDamping leaves as it is what the pulls hardly decide, such as sliding along a plane.
-const poseDamping = 3e-3
+const poseDamping = 1.5e-3
 
 // stepPose is Step for rigid motions and similarities.
 func (f *Fitter) stepPose(ctx context.Context, m *sam.Map, pulls []Pull) (*sam.Map, error) {

@@ -68,7 +68,7 @@ const (
 	leastShare, leastStrain = 0.01, 0.02
 	// Sets that hardly meet contradict nothing, and must not gain by that: their shares
 	// start from apartShare, which fades over scantOverlap.
-	apartShare, scantOverlap = 0.5, 0.1
+	apartShare, scantOverlap = 0.5, 0.2
 	// usualMove is how far sets that lie in place need to move, and usualNudge if they are said to.
 	usualMove, usualNudge = 0.1, 0.02
 

@@ -105,12 +105,7 @@ func (r *run) judge(ctx context.Context) (Result, error) {
 	}
 	var err error
 	result.Findings, err = verdict.Find(r.Problem, r.best.Candidate, r.best.Rating)
-	result.Findings.Lead, result.Findings.MirrorLead = r.lead(), verdict.NoRival
-	for _, c := range r.all {
-		if c.row.Witness {
-			result.Findings.MirrorLead = min(result.Findings.MirrorLead, c.Merit-r.best.Merit)
-		}
-	}
+	result.Findings.Lead, result.Findings.MirrorLead = r.lead(), r.mirrorLead()
 	return result, err
 }
 

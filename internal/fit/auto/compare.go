@@ -34,6 +34,7 @@ func (r *run) beats(c, other *Candidate) bool {
 // lead returns how much better the result is than the best different answer. A
 // rival is held against the result's own kind as that stood when the rival was given up.
 func (r *run) lead() float64 {
+	const catchUp = 1.5 // a rival that is further behind the result has lost, whatever its kin did
 	least := verdict.NoRival
 	for _, rival := range r.all {
 		if rival.row.Witness || rival.row.Sketch || r.same(rival, r.best, verdict.Elsewhere) ||
@@ -51,10 +52,23 @@ func (r *run) lead() float64 {
 			kin = r.best
 		}
 		if kin != nil && (rival.Complete || !kin.Complete) {
-			least = min(least, rival.Merit-kin.Merit)
+			least = min(least, max(rival.Merit-kin.Merit, rival.Merit-r.best.Merit-catchUp))
 		}
 	}
 	return least
+}
+
+// mirrorLead returns how much better the best answer is than the mirror image's, wherever the sets lay.
+func (r *run) mirrorLead() float64 {
+	plain, mirrored := r.best.Merit, verdict.NoRival
+	for _, c := range r.all {
+		if c.row.Witness {
+			mirrored = min(mirrored, c.Merit)
+		} else if c.Eligible {
+			plain = min(plain, c.Merit)
+		}
+	}
+	return min(verdict.NoRival, mirrored-plain)
 }
 
 // same reports whether two candidates are one answer, to within so many radii.

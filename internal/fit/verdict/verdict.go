@@ -2,6 +2,7 @@ package verdict
 
 import (
 	"fmt"
+	"math"
 	"strings"
 )
 
@@ -32,25 +33,31 @@ type fault struct {
 // The limits of a good fit.
 const (
 	leastAgreement = 0.55
-	// Patches can meet nearly any surface, so they must leave less of it unexplained.
-	mostUnexplained, mostPatchUnexplained = 0.19, 0.07
-	mostStrain                            = 0.3
-	mostFolded                            = 0.05
+	// Patches can meet nearly any surface, so they must leave less of it unexplained, with less strain.
+	mostUnexplained, mostPatchUnexplained = 0.19, 0.085
+	mostStrain, mostPatchStrain           = 0.3, 0.22
+	// Cells slip past each other, which is no fault if all but this share have found partners.
+	allPaired  = 0.05
+	mostFolded = 0.05
 	// A mesh may have this share of its triangles spoilt, or a few.
 	mostSpoilt, fewSpoilt = 0.005, 5
 	// Another answer must score leastLead worse, or handfulLead if there are few points to go by.
 	leastLead, handfulLead = 0.1, 1
+	mirrorLead             = 0.3 // by which the mirror image must score better to be suggested
 )
 
 func (f Findings) faults() []fault {
-	unexplained, limit := min(f.Unexplained[0], f.Unexplained[1]), mostUnexplained
-	if f.Patches && !f.Pointwise {
-		limit = mostPatchUnexplained
+	unexplained, limit, strain := min(f.Unexplained[0], f.Unexplained[1]), mostUnexplained, mostStrain
+	switch {
+	case f.Patches && !f.Pointwise:
+		limit, strain = mostPatchUnexplained, mostPatchStrain
+	case f.Patches && unexplained < allPaired:
+		strain = math.Inf(1)
 	}
 	return []fault{
 		{"gaps", leastAgreement / f.Agreement, fmt.Sprintf("the sets do not meet closely where they overlap (agreement %.2f)", f.Agreement)},
 		{"left-behind", unexplained / limit, fmt.Sprintf("%.0f%% or more of each set lies well off the other, like a part left behind", 100*unexplained)},
-		{"strain", f.Strain / mostStrain, fmt.Sprintf("the moving set had to be stretched unevenly (strain %.2f)", f.Strain)},
+		{"strain", f.Strain / strain, fmt.Sprintf("the moving set had to be stretched unevenly (strain %.2f)", f.Strain)},
 		{"folded", f.Folded / mostFolded, fmt.Sprintf("the map folds %.0f%% of the moving set inside out", 100*f.Folded)},
 	}
 }
@@ -77,7 +84,7 @@ func (f Findings) Verdict(u Untried) (grade Grade, doubts []Doubt) {
 	if float64(f.Spoilt) > max(fewSpoilt, mostSpoilt*float64(f.Triangles)) {
 		doubts = append(doubts, Doubt{"triangles", fmt.Sprintf("%d of the moving mesh's %d triangles are flipped or crushed", f.Spoilt, f.Triangles)})
 	}
-	if f.MirrorLead < -leastLead && !f.Exact {
+	if f.MirrorLead < -mirrorLead && !f.Exact {
 		doubts = append(doubts, Doubt{"mirror", "the mirror image of the moving set fits better than the set does. Try WithMirror"})
 	}
 	if f.Missed > 0 {

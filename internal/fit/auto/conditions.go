@@ -56,7 +56,8 @@ func mayLock(r *run) bool {
 }
 
 func mayBeMirrored(r *run) bool {
-	return !r.Mirror && unsettled(r) && (r.HasNormals() && r.best.Strain > 0.04 || r.best.Strain < 1e-9)
+	b := r.best
+	return !r.Mirror && unsettled(r) && min(b.Unexplained[0], b.Unexplained[1]) > 0.03 && (r.HasNormals() && b.Strain > 0.04 || b.Strain < 1e-6)
 }
 
 // sampledAlike reports whether the sets' densities go together, and they have more points than patches can use.

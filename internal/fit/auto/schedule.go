@@ -86,15 +86,16 @@ var schedule = []Round{
 	// If the leader still fits badly, the sets may overlap only a little.
 	{{Name: "rough overlap", Stage: "search", When: lost, From: from{"local poses"}, Partial: true, Passes: passes{stiff(0, 1000, 60, 5, 0.06)}, Detail: peek, Quiet: true, Sketch: true}},
 	{{Name: "slight overlap", Stage: "stiff", From: from{"rough overlap"}, Take: 2, Apart: 0.3, Besides: from{"stiff", "stiff part"}, Passes: passes{overlapping[1], stiffFit}, Detail: study}},
-	{ // Give the leaders more freedom, and see whether the mirror image would have done better.
+	{ // Give the leaders more freedom.
 		{Name: "fine smooth", Stage: "global", From: from{"smooth", "posed", "supple"}, Take: 1, Within: 1, Passes: passes{closestFit, lock}, Detail: study, Replaces: true},
 		{Name: "more patches", Stage: "local", When: mayHaveDetail, From: patchMaps, Take: 2, Apart: 0.03, Within: 0.8, Passes: passes{mediumPatches}, Detail: study, Replaces: true},
-		{Name: "rough mirror", Stage: "search", When: mayBeMirrored, From: from{"mirrored axes"}, Passes: passes{roughPose}, Detail: glance, Quiet: true, Sketch: true},
 	},
 	{
 		{Name: "fine patches", Stage: "local", From: from{"more patches"}, Take: 2, Apart: 0.3, Within: 0.5, Passes: passes{finePatches}, Detail: study, Replaces: true},
 		{Name: "patches over", Stage: "local", When: mayHaveDetail, From: taylorMaps, Take: 1, Within: 1, Passes: passes{over(mediumPatches), over(finePatches)}, Detail: study},
 		{Name: "pointwise", Stage: "global", When: noisyCopies, From: taylorMaps, Take: 1, Passes: passes{pointwise}, Detail: study, Replaces: true},
-		{Name: "mirror", Stage: "search", From: from{"rough mirror"}, Take: 2, Apart: 0.3, Passes: passes{bentPose, stiff(3, 1000, 250, 8, 0.04)}, Detail: study, Quiet: true, Witness: true},
 	},
+	// See whether the mirror image would have done better.
+	{{Name: "rough mirror", Stage: "search", When: mayBeMirrored, From: from{"mirrored axes"}, Passes: passes{roughPose}, Detail: glance, Quiet: true, Sketch: true}},
+	{{Name: "mirror", Stage: "search", From: from{"rough mirror"}, Take: 2, Apart: 0.3, Passes: passes{bentPose, stiff(3, 1000, 250, 8, 0.04)}, Detail: study, Quiet: true, Witness: true}},
 }

@@ -27,7 +27,7 @@ type config struct {
 	landmarks               *landmarks
 	anyRotation, mirror     bool
 	fixedRAS, movingRAS     bool
-	snap                    bool
+	snap, remembers         bool
 	pinned                  []int
 	budget                  *time.Duration
 	began                   time.Time

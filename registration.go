@@ -135,7 +135,7 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 		return r, err
 	}
 	frames.chain.To, frames.chain.From = p.Fixed.Frame, p.Moving.Frame
-	if c.start != nil {
+	if c.remembers {
 		frames.memo = sets.Remember(moving, p.Moving)
 	}
 	settings := model.Config{InPlace: c.normalization != NormalizeEach, Search: c.searches()}

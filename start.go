@@ -18,8 +18,9 @@ import (
 // From a linear start the fit is as thorough as ever; the rigid and similarity
 // models take the nearest pose that they hold. A start that bends, such as the result
 // for the frame before, needs ModelNonrigid. It is tracked: a short fit follows
-// what has moved since, and the verdict says if that was too far.
-func WithStart(t *Transform) Option { return func(c *config) { c.start = t } }
+// what has moved since. With this option, even given nil, the result holds on to the
+// prepared moving set, which speeds up the next frame.
+func WithStart(t *Transform) Option { return func(c *config) { c.start, c.remembers = t, true } }
 
 // startProblem refuses a start that is wrong whatever the points.
 func (c config) startProblem() string {

@@ -24,7 +24,7 @@ type Transform struct {
 	chain   warp.Chain
 	threads int
 	bare    bool // it is a matrix, which knows of no anatomical frames
-	// A result that had a start may well be the next one's, for the same moving set.
+	// A result of WithStart may well be the next start, for the same moving set.
 	memo *sets.Memo
 }
 

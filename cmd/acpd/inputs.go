@@ -70,7 +70,9 @@ func (r *registerJob) readInputs() (in *inputs, err error) {
 	if err != nil {
 		return nil, err
 	}
-	in.options = append(in.options, acpd.WithStart(from))
+	if from != nil || r.sequence {
+		in.options = append(in.options, acpd.WithStart(from))
+	}
 	if r.truth.given() {
 		if in.truth, err = r.readTruth(in); err != nil {
 			return nil, err

@@ -111,8 +111,8 @@ func (g *Pairing) Search(ctx context.Context, moved sets.Moved) error {
 	g.tree.Move(moved.Points)
 	err := parallel.Ranges(ctx, g.threads, len(g.Choices), batch, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			if g.Choices[i].Count == 0 && i > lo && i != g.Inward {
-				g.Choices[i].Near[0] = g.Choices[i-1].Near[0] // a hint
+			if c := &g.Choices[i]; c.Count == 0 && i > lo && i != g.Inward {
+				c.Near, c.Count = g.Choices[i-1].Near, g.Choices[i-1].Count // a guess
 			}
 			g.choose(i)
 		}
@@ -147,10 +147,17 @@ func (g *Pairing) choose(i int) {
 	var buffer [shortlist]spatial.Neighbour
 	d := own.Points.Cols
 	at, near := own.Points.Data[int(c.Own)*d:][:d], buffer[:1]
-	if g.rivals == 1 {
+	switch {
+	case g.rivals == 1:
 		near[0] = other.NearestFrom(at, int(c.Near[0]))
-	} else {
+	case c.Count == 0:
 		near = other.Neighbours(buffer[:g.rivals], at)
+	default:
+		near = buffer[:c.Count]
+		for k := range near {
+			near[k].Index = int(c.Near[k])
+		}
+		other.NeighboursFrom(near, at)
 	}
 	if g.X.Features.Cols > 0 || g.cos(g.Ends(i, int32(near[0].Index))) < 0 {
 		near = g.likeliest(i, other.Neighbours(buffer[:], at))

@@ -65,6 +65,11 @@ func (t *Tree) Neighbours(found []Neighbour, query []float64) []Neighbour {
 	return found
 }
 
+// NeighboursFrom is Neighbours, given distinct guesses in found. It is quicker the better they are.
+func (t *Tree) NeighboursFrom(found []Neighbour, query []float64) {
+	t.boxes.NeighboursFrom(found, t.Points.Data, query)
+}
+
 // Distance2 returns the squared distance between p and the start of q.
 func Distance2(p, q []float64) float64 { return kernel.Distance2(p, q) }
 

@@ -41,7 +41,7 @@ func nearestAVX2(nodes *float64, firstLeaf int, depth int, points *float64, coun
 const mostNeighboursAVX2 = 16
 
 //go:noescape
-func neighboursAVX2(nodes *float64, firstLeaf int, points *float64, count int, query *float64, dim int, vectors int, spare int, ranked *Neighbour) bool
+func neighboursAVX2(nodes *float64, firstLeaf int, depth int, points *float64, count int, query *float64, dim int, hint int, limit *float64, vectors int, spare int, ranked *Neighbour) bool
 
 //go:noescape
 func expAVX2(dst []float64, src []float64)

@@ -56,6 +56,20 @@ func TestSearchesMatchAFullScanAndTheirTwin(t *testing.T) {
 						}
 						seen[n.Index] = true
 					}
+					guesses := rng.Perm(count)
+					for i := range twin {
+						twin[i].Index = guesses[i]
+					}
+					for _, again := range [][]Neighbour{found, twin} { // the best guesses, and any
+						s.neighboursFrom(b, again, points, query)
+						clear(seen)
+						for i, n := range again {
+							if n.Distance2 != want[i] || all[n.Index] != want[i] || seen[n.Index] {
+								t.Fatalf("%d×%d: found %v from guesses, want %v", count, dim, again, want[:k])
+							}
+							seen[n.Index] = true
+						}
+					}
 				}
 			}
 		}
@@ -86,7 +100,9 @@ func TestSearchesStayInRangeWithoutFiniteDistances(t *testing.T) {
 				*spoilt = bad
 				b, found := fitted(points, 3, SearchLeaf), make([]Neighbour, 6)
 				s.neighbours(b, found, points, query)
-				for _, n := range append(found, s.nearest(b, points, query, 149), s.nearest(b, points, query, NoHint)) {
+				guessed := []Neighbour{{Index: 149}, {Index: 2}}
+				s.neighboursFrom(b, guessed, points, query)
+				for _, n := range append(slices.Concat(found, guessed), s.nearest(b, points, query, 149), s.nearest(b, points, query, NoHint)) {
 					if n.Index < 0 || n.Index >= 150 || math.IsNaN(n.Distance2) {
 						t.Errorf("with %g: found %v", bad, n)
 					}

@@ -27,6 +27,11 @@ func (b *Boxes) Neighbours(found []Neighbour, points, query []float64) {
 	active.neighbours(b, found, points, query)
 }
 
+// NeighboursFrom is Neighbours, given distinct guesses in found. It is quicker the better they are.
+func (b *Boxes) NeighboursFrom(found []Neighbour, points, query []float64) {
+	active.neighboursFrom(b, found, points, query)
+}
+
 // searchable returns how many points a search's arguments hold.
 func (b *Boxes) searchable(points, query []float64) int {
 	require(b.leafSize == SearchLeaf && len(query) == b.dim, "a search does not fit its boxes")
@@ -56,13 +61,32 @@ func (s isa) nearest(b *Boxes, points, query []float64, hint int) Neighbour {
 }
 
 func (s isa) neighbours(b *Boxes, found []Neighbour, points, query []float64) {
-	if count := b.searchable(points, query); len(found) == 0 || s.tryNeighbours(b, points, count, query, found) {
+	s.neighboursWithin(b, found, points, query, NoHint, math.Inf(1))
+}
+
+func (s isa) neighboursFrom(b *Boxes, found []Neighbour, points, query []float64) {
+	var farthest uint64 // squares order as their bits do
+	for _, guess := range found {
+		farthest = max(farthest, math.Float64bits(Distance2(query, points[guess.Index*b.dim:])))
+	}
+	if len(found) == 0 || farthest >= math.Float64bits(math.MaxFloat64) { // or a NaN
+		s.neighbours(b, found, points, query)
+		return
+	}
+	s.neighboursWithin(b, found, points, query, found[0].Index, math.Float64frombits(farthest+1))
+}
+
+// neighboursWithin needs enough points to lie at a squared distance under limit.
+func (s isa) neighboursWithin(b *Boxes, found []Neighbour, points, query []float64, hint int, limit float64) {
+	count := b.searchable(points, query)
+	require(hint < count && hint/SearchLeaf < b.leaves, "Neighbours: no such guess")
+	if len(found) == 0 || s.tryNeighbours(b, points, count, query, hint, limit, found) {
 		return
 	}
 	for i := range found {
-		found[i] = Neighbour{0, math.Inf(1)}
+		found[i] = Neighbour{0, limit}
 	}
-	b.searchGo(found, points, query, NoHint)
+	b.searchGo(found, points, query, hint)
 }
 
 // searchGo improves on found, which is sorted.

@@ -32,14 +32,14 @@ func (s isa) tryNearest(b *Boxes, points []float64, count int, query []float64, 
 		nearestAVX2(&b.nodes[0], b.firstLeaf, b.depth, &points[0], count, &query[0], b.dim, hint, best)
 }
 
-func (s isa) tryNeighbours(b *Boxes, points []float64, count int, query []float64, found []Neighbour) bool {
+func (s isa) tryNeighbours(b *Boxes, points []float64, count int, query []float64, hint int, limit float64, found []Neighbour) bool {
 	if !s.wide(b.dim) || count < SearchLeaf || len(found) > mostNeighboursAVX2 {
 		return false
 	}
 	var ranked [mostNeighboursAVX2]Neighbour
 	vectors := (len(found) + 3) / 4
 	spare := 4*vectors - len(found)
-	if !neighboursAVX2(&b.nodes[0], b.firstLeaf, &points[0], count, &query[0], b.dim, vectors, spare, &ranked[0]) {
+	if !neighboursAVX2(&b.nodes[0], b.firstLeaf, b.depth, &points[0], count, &query[0], b.dim, hint, &limit, vectors, spare, &ranked[0]) {
 		return false
 	}
 	copy(found, ranked[spare:])

@@ -10,7 +10,9 @@ func (isa) sift(out, list []int32, base int, nodes, handicaps, box []float64, li
 
 func (isa) tryNearest(*Boxes, []float64, int, []float64, int, *Neighbour) bool { return false }
 
-func (isa) tryNeighbours(*Boxes, []float64, int, []float64, []Neighbour) bool { return false }
+func (isa) tryNeighbours(*Boxes, []float64, int, []float64, int, float64, []Neighbour) bool {
+	return false
+}
 
 func (isa) expSpan(dst, src []float64) { expGo(dst, src) }
 

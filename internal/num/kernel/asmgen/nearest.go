@@ -79,17 +79,15 @@ func (s search) crossOut(keys vec, lane, level reg) {
 	s.op("VMOVDQU", half(keys), at(level, 0))
 }
 
-// walk searches the current node and what remains of those above it. Unless
-// resumed, it must measure that node first. Scan may change its register.
-func (s search) walk(resumed bool, scan func(leaf reg)) {
+// walk searches the current node and what remains of those above it, whose keys
+// are at their levels. Scan may change its register.
+func (s search) walk(scan func(leaf reg)) {
 	enter, resume, pick := s.label("enter"), s.label("resume"), s.label("pick")
 	leaf, up, done := s.label("leaf"), s.label("up"), s.label("done")
 	child := s.reg()
 	s.scope(func() {
 		keys, least, key, lane := s.vec(), s.vec(), s.reg(), s.reg()
-		if resumed {
-			s.emit("JMP %s", resume)
-		}
+		s.emit("JMP %s", resume)
 		s.place(enter)
 		s.measure(keys, s.node)
 		s.place(pick)
@@ -190,24 +188,32 @@ func (g *generator) nearest() {
 			g.op("MOVQ", at(index, 8), s.boundBits)
 			g.op("MOVQ", at(index, 0), index)
 			scan := func(leaf reg) { s.scanForNearest(leaf, index) }
-			start := g.label("start")
-			g.op("XORL", s.node, s.node)
-			g.scope(func() {
-				hinted, keys := g.label("hinted"), g.vec()
-				g.scope(func() { g.jumpIf(g.arg("hint"), notLess, immediate(0), hinted) })
-				s.measure(keys, s.node)
-				g.op("VMOVDQU", half(keys), at(s.level, 0))
-				g.emit("JMP %s", start)
-				g.place(hinted)
-				s.resumeAtHint(scan)
-			})
-			g.place(start)
-			s.walk(true, scan)
+			s.fromHint(scan)
 			best := g.arg("best")
 			g.op("MOVQ", index, at(best, 0))
 			g.op("MOVQ", s.boundBits, at(best, 8))
 		})
 	})
+}
+
+// fromHint walks the whole tree, from the hint's leaf if there is one.
+func (s search) fromHint(scan func(leaf reg)) {
+	start := s.label("start")
+	s.op("XORL", s.node, s.node)
+	s.scope(func() {
+		hinted := s.label("hinted")
+		s.scope(func() { s.jumpIf(s.arg("hint"), notLess, immediate(0), hinted) })
+		s.scope(func() {
+			keys := s.vec()
+			s.measure(keys, s.node)
+			s.op("VMOVDQU", half(keys), at(s.level, 0))
+		})
+		s.emit("JMP %s", start)
+		s.place(hinted)
+		s.resumeAtHint(scan)
+	})
+	s.place(start)
+	s.walk(scan)
 }
 
 // resumeAtHint leaves the search as if it had come straight down to the hint's leaf.
@@ -265,27 +271,27 @@ func (s search) scanForNearest(leaf, index reg) {
 // by one rank crosses lanes only once.
 type ranking struct{ distances, indices []vec }
 
-// neighbours ranks 4·vectors points. The first spare ranks hold a distance of
+// neighbours ranks 4·vectors points within a limit. The first spare ranks hold a distance of
 // zero, which nothing displaces, so that the last rank is always the bound.
 func (g *generator) neighbours() {
 	fmt.Fprintf(&g.declarations, "\nconst mostNeighbours%s = %d\n", g.name, rankVectors*g.width)
-	params := []string{"nodes *float64", "firstLeaf int", "points *float64", "count int",
-		"query *float64", "dim int", "vectors int", "spare int", "ranked *Neighbour"}
+	params := []string{"nodes *float64", "firstLeaf int", "depth int", "points *float64", "count int",
+		"query *float64", "dim int", "hint int", "limit *float64", "vectors int", "spare int", "ranked *Neighbour"}
 	g.framedFunction("neighbours", params, true, searchFrame, func() {
 		g.specialise("dim", []int{3}, 2, func(dim int) {
 			g.specialise("vectors", []int{1, 2, 3}, rankVectors, func(vectors int) {
 				s, r := g.newSearch(dim), ranking{g.vecs(vectors), g.zeros(vectors)}
-				infinity := g.constant(math.Inf(1))
 				g.emit("VPBROADCASTQ %s, %s", g.frame("spare"), s.bound)
 				for i, d := range r.distances {
 					n := uint64(vectors)
 					g.op("VPCMPGTQ", g.table([]uint64{uint64(i), uint64(i) + n, uint64(i) + 2*n, uint64(i) + 3*n}), s.bound, d)
-					g.op("VANDNPD", infinity, d, d)
 				}
-				g.load(s.bound, infinity)
+				g.scope(func() { g.load(s.bound, splat(at(g.arg("limit"), 0))) })
+				for _, d := range r.distances {
+					g.op("VANDNPD", s.bound, d, d)
+				}
 				g.op("VMOVQ", half(s.bound), s.boundBits)
-				g.op("XORL", s.node, s.node)
-				s.walk(false, func(leaf reg) { s.scanForNeighbours(leaf, r) })
+				s.fromHint(func(leaf reg) { s.scanForNeighbours(leaf, r) })
 				out, pairs := g.arg("ranked"), g.vec()
 				for i := range vectors {
 					for lane, unpack := range []string{"VUNPCKLPD", "VUNPCKHPD"} {

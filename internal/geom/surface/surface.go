@@ -69,8 +69,11 @@ func (s *Surface) ClosestWithin(p vec.V, radius float64) (Point, bool) {
 
 func (s *Surface) improve(p vec.V, best Point) Point {
 	s.tree.search(p, best.Distance2, func(triangle int) float64 {
-		if q := s.OnTriangle(p, triangle); q.Distance2 < best.Distance2 {
-			best = q
+		t := &s.Triangles[triangle]
+		if a, b, c := s.Vertices[t[0]], s.Vertices[t[1]], s.Vertices[t[2]]; triangle != best.Triangle && !beyond(p, a, b, c, best.Distance2) {
+			if q := s.OnTriangle(p, triangle); q.Distance2 < best.Distance2 {
+				best = q
+			}
 		}
 		return best.Distance2
 	})

@@ -2,6 +2,7 @@ package surface
 
 import (
 	"context"
+	"math"
 
 	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/internal/geom/vec"
@@ -90,17 +91,13 @@ func (b *box) grow(p vec.V) {
 
 func (b *box) distance2(p vec.V) float64 {
 	x, y, z := outside(p.X, b.lo.X, b.hi.X), outside(p.Y, b.lo.Y, b.hi.Y), outside(p.Z, b.lo.Z, b.hi.Z)
-	return x*x + y*y + z*z
+	return (x*x + y*y + z*z) / 4
 }
 
+// outside returns twice the distance from a span, without a branch.
 func outside(v, lo, hi float64) float64 {
-	if v < lo {
-		return lo - v
-	}
-	if v > hi {
-		return v - hi
-	}
-	return 0
+	below, above := lo-v, v-hi
+	return (below + math.Abs(below)) + (above + math.Abs(above))
 }
 
 // search visits the triangles whose boxes are at a squared distance under limit2

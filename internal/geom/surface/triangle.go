@@ -1,6 +1,10 @@
 package surface
 
-import "github.com/acpd-go/acpd/internal/geom/vec"
+import (
+	"math"
+
+	"github.com/acpd-go/acpd/internal/geom/vec"
+)
 
 // AreaNormal returns a triangle's normal, at the length of its area.
 func AreaNormal(vertices []vec.V, t [3]int) vec.V {
@@ -47,6 +51,15 @@ func closest(p, a, b, c vec.V) (vec.V, [3]float64) {
 		}
 	}
 	return at, weights
+}
+
+// beyond is a quick test that all of a triangle is well over a squared distance from p. It
+// looks along the line to the centre, and so misses some that are.
+func beyond(p, a, b, c vec.V, limit2 float64) bool {
+	a, b, c = a.Minus(p), b.Minus(p), c.Minus(p)
+	line := a.Plus(b).Plus(c)
+	least := min(a.Dot(line), b.Dot(line), c.Dot(line))
+	return least*math.Abs(least) > (1+1e-6)*limit2*line.Length2()
 }
 
 // onSegment returns the point of ab that is closest to p, and how far along it is.

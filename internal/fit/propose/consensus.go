@@ -175,37 +175,43 @@ func (c *consensus) relateNodes(a, b int) {
 		along = c.small.geodesics[a][b]
 		leastAlong = least(c.small, int32(a), int32(b), length, along)
 	}
+	others, shortest, longest := c.matches[b*perNode:][:perNode], float64(length-h), float64(length+h)
+	sameLength := func(square float64) bool { return square < longest*longest && square > shortest*math.Abs(shortest) }
 	for i := a * perNode; i < (a+1)*perNode; i++ {
-		m, row := &c.matches[i], c.says[i]
-		from := c.large.points[m.label]
-		for j := b * perNode; j < (b+1)*perNode; j++ {
-			o := &c.matches[j]
+		m, row := &c.matches[i], c.says[i][b*perNode:][:perNode]
+		from, expected := c.large.points[m.label], m.rotation.Apply(offset)
+		for j := range others {
+			o := &others[j]
 			other := c.large.points[o.label].Minus(from)
-			otherLength := float32(math.Sqrt(other.Length2()))
-			var says int8
-			sameLength := otherLength < length+h && otherLength > length-h
-			switch {
-			case sameLength && m.rotation.Dot(&o.rotation) > 2.53 && // 1 + 2 cos 40°
-				m.rotation.Apply(offset).Minus(other).Length2() < slack*slack && o.rotation.Apply(offset).Minus(other).Length2() < slack*slack:
-				says = rigidly
-			case !bends && !sameLength:
-				says = contradicts
+			otherLength2 := other.Length2()
+			// The test that fails most often comes first.
+			if expected.Minus(other).Length2() < slack*slack && sameLength(otherLength2) && m.rotation.Dot(&o.rotation) > 2.53 && // 1 + 2 cos 40°
+				o.rotation.Apply(offset).Minus(other).Length2() < slack*slack {
+				row[j] = rigidly
 			}
-			if bends {
-				otherAlong := c.large.geodesics[m.label][o.label]
-				tolerance := 1.2*h + 0.06*min(along, otherAlong)
-				switch {
-				case says == 0 && (leastAlong > otherAlong+1.5*tolerance ||
-					otherAlong > along+1.5*tolerance && least(c.large, m.label, o.label, otherLength, otherAlong) > along+1.5*tolerance ||
-					along < 4*h && m.rotation.Dot(&o.rotation) < 1):
-					says = contradicts
-				case otherAlong < along+tolerance && otherAlong > along-tolerance:
-					says += isometric
-				}
+			if !bends {
+				row[j] += contradicts * oneIf(!sameLength(otherLength2))
+				continue
 			}
-			row[j] = says
+			otherAlong := c.large.geodesics[m.label][o.label]
+			tolerance := 1.2*h + 0.06*min(along, otherAlong)
+			otherLeast := least(c.large, m.label, o.label, float32(math.Sqrt(otherLength2)), otherAlong)
+			clash := oneIf(leastAlong > otherAlong+1.5*tolerance) | oneIf(min(otherAlong, otherLeast) > along+1.5*tolerance)
+			if along < 4*h {
+				clash |= oneIf(m.rotation.Dot(&o.rotation) < 1)
+			}
+			clash &= oneIf(row[j] == 0)
+			row[j] += clash*contradicts + (1-clash)*isometric*oneIf(otherAlong < along+tolerance)*oneIf(otherAlong > along-tolerance)
 		}
 	}
+}
+
+// oneIf compiles to no branch.
+func oneIf(ok bool) int8 {
+	if ok {
+		return 1
+	}
+	return 0
 }
 
 // findSeeds returns the matches that most others agree with rigidly, of which no two agree.

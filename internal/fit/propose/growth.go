@@ -298,11 +298,13 @@ func (g *growth) arrange(distance []float64) {
 func (g *growth) price(active, rows int, handed bool) {
 	n := len(g.order)
 	clear(g.heard.Data[:active*4*n])
-	for k := range active {
-		least := 0.01 * g.rows.mass[g.order[k]]
+	kept := make([]float64, active) // of each row's mass
+	for k := range kept {
+		least, heard := 0.01*g.rows.mass[g.order[k]], g.heard.Row(k)
 		for l, p := range g.plan.Row(k) {
 			if p > least {
-				kernel.Axpy(p, g.told.Row(l), g.heard.Row(k))
+				kernel.Axpy(p, g.told.Data[l*4*n:][:4*n], heard)
+				kept[k] += p
 			}
 		}
 	}
@@ -322,18 +324,11 @@ func (g *growth) price(active, rows int, handed bool) {
 	clear(g.cost.Data)
 	kernel.MulAdd(rows, n, active, -2, g.wd.Data, n, g.heard.Data, 4*n, g.cost.Data, n)
 	kernel.MulAdd(rows, n, active, 1, g.w.Data, n, g.heard.Data[n:], 4*n, g.cost.Data, n)
-	kept := make([]float64, active) // of each row's mass, above
-	for k := range kept {
-		for _, p := range g.plan.Row(k) {
-			if p > 0.01*g.rows.mass[g.order[k]] {
-				kept[k] += p
-			}
-		}
-	}
 	for at, i := range g.order[:rows] {
 		weight, own := 1e-300, 0.0
+		w, wd, d := g.w.Row(at), g.wd.Row(at), g.rows.d.Row(i)
 		for k, m := range kept {
-			weight, own = weight+m*g.w.At(at, k), own+m*g.wd.At(at, k)*g.rows.d.At(i, g.order[k])
+			weight, own = weight+m*w[k], own+m*wd[k]*d[g.order[k]]
 		}
 		row, hand, unlike, scale := g.cost.Row(at), g.hand.Row(at), g.unlike.Row(i), 1/(weight*growthBlur*growthBlur)
 		for j, c := range row {

@@ -91,13 +91,13 @@ func (b *box) grow(p vec.V) {
 
 func (b *box) distance2(p vec.V) float64 {
 	x, y, z := outside(p.X, b.lo.X, b.hi.X), outside(p.Y, b.lo.Y, b.hi.Y), outside(p.Z, b.lo.Z, b.hi.Z)
-	return (x*x + y*y + z*z) / 4
+	return x*x + y*y + z*z
 }
 
-// outside returns twice the distance from a span, without a branch.
+// outside returns the distance from a span, without a branch.
 func outside(v, lo, hi float64) float64 {
 	below, above := lo-v, v-hi
-	return (below + math.Abs(below)) + (above + math.Abs(above))
+	return ((below + math.Abs(below)) + (above + math.Abs(above))) / 2
 }
 
 // search visits the triangles whose boxes are at a squared distance under limit2

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/acpd-go/acpd/internal/geom/gmm"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -158,7 +159,7 @@ func TestTruncationKeepsItsBound(t *testing.T) {
 							m.LogWeights = logWeights
 						}
 						dense := run(t, x, y, m, 1)
-						for _, m.Tolerance = range []float64{1e-17, 1e-3, singleTolerance} {
+						for _, m.Tolerance = range []float64{1e-17, 1e-3, gmm.SingleTolerance} {
 							cut, moved := run(t, x, y, m, 1), 0.0
 							for j, v := range dense.Rho {
 								moved += math.Abs(cut.Rho[j] - v)

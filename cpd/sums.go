@@ -3,6 +3,7 @@ package cpd
 import (
 	"math"
 
+	"github.com/acpd-go/acpd/internal/geom/gmm"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/linalg"
 )
@@ -33,17 +34,7 @@ func (s *Sums) PX() linalg.Matrix {
 // Targets returns the soft targets zₘ = (PX)ₘ / ρₘ. A row with no mass has no
 // target, and gets the fixed set's centroid.
 func (s *Sums) Targets() linalg.Matrix {
-	z := s.px.Clone()
-	for m, rho := range s.Rho {
-		row := z.Row(m)
-		for k, o := range s.origin {
-			if rho > 0 {
-				row[k] /= rho
-			}
-			row[k] += o
-		}
-	}
-	return z
+	return (&gmm.Sums{Rho: s.Rho, Origin: s.origin, PX: s.px.Clone()}).Targets()
 }
 
 // Variance returns Σ Pₘₙ‖xₙ − yₘ‖² / (d ΣP) for the moving points at y. Rounding

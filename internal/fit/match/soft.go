@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/acpd-go/acpd/cpd"
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/internal/fit/model"
 	"github.com/acpd-go/acpd/internal/fit/sets"
+	"github.com/acpd-go/acpd/internal/geom/gmm"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -47,6 +47,7 @@ type Soft struct {
 type soft struct {
 	Soft
 	p          model.Problem
+	w          *model.Workspace
 	x, y       *sets.Sample
 	cross, own mixture // the moved points explain the fixed ones, and themselves
 	variance   float64
@@ -62,7 +63,7 @@ func (k Soft) Open(_ context.Context, p model.Problem, from model.Candidate) (Ma
 	if !p.Outward() {
 		k.Normals = 0
 	}
-	s := &soft{Soft: k, p: p, variance: firstVariance(p, from, k.Sigma)}
+	s := &soft{Soft: k, p: p, w: p.Workspace(), variance: firstVariance(p, from, k.Sigma)}
 	s.refine()
 	return s, nil
 }
@@ -79,7 +80,7 @@ func (s *soft) refine() {
 		near = s.y.Tree.NearestFrom(y.Points.Row(i), near).Index
 		balance = append(balance, s.cross.balance[near])
 	}
-	s.x, s.y, s.cross, s.own = x, y, mixture{balance: balance}, mixture{}
+	s.x, s.y, s.cross, s.own = x, y, mixture{Mixture: &s.w.Mixtures[0], balance: balance}, mixture{Mixture: &s.w.Mixtures[1]}
 }
 
 // spacings returns the σ² of so many spacings.
@@ -143,15 +144,16 @@ func (s *soft) blurred(ctx context.Context, moved sets.Moved) (linalg.Matrix, er
 	if !s.Unblur {
 		return moved.Points, nil
 	}
-	s.own.estep = nil // its data have moved
+	s.own.indexed = false // its data have moved
 	p, err := s.expect(ctx, &s.own, Soft{Passes: 1, Memory: 1, Boost: s.Boost}, s.y, moved, moved)
 	return p.targets, err
 }
 
 // A mixture is the moving points as Gaussians.
 type mixture struct {
-	estep               *cpd.EStep // made when needed
-	balance             []float64  // log π, apart from each point's mass
+	*model.Mixture
+	indexed             bool      // its E-step is for the data
+	balance             []float64 // log π, apart from each point's mass
 	logMass, logWeights []float64
 }
 
@@ -163,7 +165,7 @@ type posterior struct {
 
 // expect explains a sample, at the places of data, by the moved points. After each
 // pass it moves π towards balance: π ← π · (mass owed) / (mass explained).
-func (s *soft) expect(ctx context.Context, m *mixture, k Soft, of *sets.Sample, data, moved sets.Moved) (p *posterior, err error) {
+func (s *soft) expect(ctx context.Context, m *mixture, k Soft, of *sets.Sample, data, moved sets.Moved) (*posterior, error) {
 	p, d, mass := new(posterior), s.p.Dim(), s.y.Mass
 	if m.logMass == nil {
 		m.logMass, m.logWeights = make([]float64, len(mass)), make([]float64, len(mass))
@@ -171,23 +173,23 @@ func (s *soft) expect(ctx context.Context, m *mixture, k Soft, of *sets.Sample, 
 			m.logMass[i] = math.Log(v)
 		}
 	}
-	mix := cpd.Mixture{
+	mix := gmm.Mixture{
 		Centers: s.embed(s.y, moved), Variance: s.variance, Outliers: k.Outliers, Volume: s.p.Volume,
 		LogWeights: m.logWeights, Counts: of.Mass, Tolerance: skipped,
 	}
 	if more := mix.Centers.Cols - d; more > 0 {
-		m.estep, mix.Volume = nil, max(1e-300, min(1e300, mix.Volume*math.Pow(2*math.Pi*s.variance, float64(more)/2)))
+		m.indexed, mix.Volume = false, max(1e-300, min(1e300, mix.Volume*math.Pow(2*math.Pi*s.variance, float64(more)/2)))
 	}
-	if m.estep == nil {
-		m.estep, err = cpd.NewEStep(ctx, s.embed(of, data), mix.Centers, s.p.Threads)
-		if err != nil {
+	if !m.indexed {
+		if err := m.Reset(ctx, s.embed(of, data), mix.Centers, s.p.Threads); err != nil {
 			return p, err
 		}
+		m.indexed = true
 	}
 	if m.balance == nil {
 		m.balance, k.Passes = make([]float64, len(mass)), k.Passes+2
 	}
-	var sums *cpd.Sums
+	sums := &m.Sums
 	for range k.Passes {
 		for i, b := range m.balance {
 			mix.LogWeights[i] = b + m.logMass[i]
@@ -196,8 +198,7 @@ func (s *soft) expect(ctx context.Context, m *mixture, k Soft, of *sets.Sample, 
 		for i, w := range mix.LogWeights {
 			mix.LogWeights[i] = max(-100, w-top)
 		}
-		sums, err = m.estep.Run(ctx, mix)
-		if err != nil {
+		if err := m.Run(ctx, mix, sums); err != nil {
 			return p, err
 		}
 		mean := max(sets.Mean(sums.Rho), 1e-300)

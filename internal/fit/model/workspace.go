@@ -6,6 +6,7 @@ import (
 	"github.com/acpd-go/acpd/internal/fit/pairing"
 	"github.com/acpd-go/acpd/internal/fit/refit"
 	"github.com/acpd-go/acpd/internal/fit/sets"
+	"github.com/acpd-go/acpd/internal/geom/gmm"
 	tiles "github.com/acpd-go/acpd/internal/geom/taylor"
 	"github.com/acpd-go/acpd/internal/geom/vec"
 	"github.com/acpd-go/acpd/internal/num/kernel"
@@ -15,7 +16,8 @@ import (
 // A Workspace holds the buffers that one pass or rating leaves to the next, since
 // fresh memory costs more than much of the work done in it. One goroutine uses it at a time.
 type Workspace struct {
-	Pairing pairing.Pairing // to Reset
+	Pairing  pairing.Pairing // to Reset
+	Mixtures [2]Mixture
 
 	floats    shelf[float64]
 	normals   shelf[vec.V]
@@ -23,6 +25,12 @@ type Workspace struct {
 	walker    tiles.Walker
 	fitter    refit.Buffers
 	solver    solver
+}
+
+// A Mixture is an E-step to Reset, and room for its sums.
+type Mixture struct {
+	gmm.EStep
+	gmm.Sums
 }
 
 // Borrow returns the problem with a Workspace of its own. Nothing that was made in that may outlast done.

@@ -1,4 +1,4 @@
-package cpd
+package gmm
 
 import (
 	"fmt"
@@ -8,28 +8,12 @@ import (
 	"github.com/acpd-go/acpd/linalg"
 )
 
-// Mixture is the model that explains the fixed points.
+// Mixture is cpd.Mixture, which describes it.
 type Mixture struct {
-	// Centers holds the moving points where they now are, one a row.
-	Centers linalg.Matrix
-	// Variance is σ², the same along every axis.
-	Variance float64
-	// Outliers is w, in [0, 1): the prior share of fixed points that no centre
-	// explains. It gives c = (2πσ²)^(d/2) · w/(1−w) · Σπₘ / Volume.
-	Outliers float64
-	// Volume is the volume over which outliers spread. Zero stands for the
-	// number of fixed points, as in the published method.
-	Volume float64
-	// LogWeights holds log πₘ, each from −100 to 0. Nil means equal weights.
-	LogWeights []float64
-	// Counts says how many points each fixed point stands for, and multiplies its
-	// column of P. Nil means one each.
-	Counts []float64
-	// Tolerance, in [0, 1), lets the step skip distant pairs. For each fixed
-	// point, the skipped terms sum to at most Tolerance · (Σₖ πₖKₖₙ + c).
-	// Zero skips nothing. From 0.005 up, the step may spend half of that allowance
-	// on rounding instead, and work in single precision.
-	Tolerance float64
+	Centers                    linalg.Matrix
+	Variance, Outliers, Volume float64
+	LogWeights, Counts         []float64
+	Tolerance                  float64
 }
 
 const lowestLogWeight = -100

@@ -1,4 +1,4 @@
-package cpd
+package gmm
 
 import (
 	"context"
@@ -44,11 +44,11 @@ func (c *columns) prepare(p pass) {
 	c.pass, c.tooDeep = p, false
 	dim, blocks := len(c.origin), c.moving.Blocks()
 	switch {
-	case p.isSingle && c.singleSums == nil:
-		c.singleSums, c.singleTerms = make([]kernel.Block, blocks), make([]kernel.Block, blocks)
-	case !p.isSingle && c.sums == nil:
-		c.sums, c.terms = make([]float64, len(c.blocks)), make([]float64, blocks*kernel.Group*kernel.Lanes)
-		c.queries, c.values = make([]float64, kernel.Group*dim), make([]float64, kernel.Group*(dim+1))
+	case p.isSingle && len(c.singleSums) == 0:
+		c.singleSums, c.singleTerms = zeroed(c.singleSums, blocks), zeroed(c.singleTerms, blocks)
+	case !p.isSingle && len(c.sums) == 0:
+		c.sums, c.terms = zeroed(c.sums, len(c.blocks)), zeroed(c.terms, blocks*kernel.Group*kernel.Lanes)
+		c.queries, c.values = zeroed(c.queries, kernel.Group*dim), zeroed(c.values, kernel.Group*(dim+1))
 	}
 }
 

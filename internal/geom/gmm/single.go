@@ -1,4 +1,4 @@
-package cpd
+package gmm
 
 import (
 	"math"
@@ -6,9 +6,9 @@ import (
 	"github.com/acpd-go/acpd/internal/num/kernel"
 )
 
-// singleTolerance is the least Tolerance of which half may go to rounding in
+// SingleTolerance is the least Tolerance of which half may go to rounding in
 // single precision, and not to skipping.
-const singleTolerance = 0.005
+const SingleTolerance = 0.005
 
 // single is what a pass in single precision adds. Coordinates are taken from
 // the origin, in units that make an exponent to base 2 a squared distance.
@@ -29,14 +29,14 @@ func (e *EStep) singleFor(m Mixture, p pass) (single, bool) {
 	}
 	// The variance is a difference of sums as large as the squared extent.
 	narrow := e.extent2*s.unit*s.unit <= m.Tolerance*(1<<24)
-	return s, kernel.SingleIsFaster() && narrow && m.Tolerance >= singleTolerance && len(e.origin) <= 3 && p.logOutlier < 600
+	return s, kernel.SingleIsFaster() && narrow && m.Tolerance >= SingleTolerance && len(e.origin) <= 3 && p.logOutlier < 600
 }
 
 // packSingle lays the centres out for the kernels. Axes that they lack stay 0.
 func (e *EStep) packSingle(m Mixture, unit float64) {
 	const farthest = 1e15 // its square is finite, and nothing is near it
-	if e.singleBlocks == nil {
-		e.singleBlocks, e.offsets = make([]kernel.Block, e.moving.Blocks()), make([][3]float64, e.fixed.Points.Rows)
+	if len(e.singleBlocks) == 0 {
+		e.singleBlocks, e.offsets = zeroed(e.singleBlocks, e.moving.Blocks()), zeroed(e.offsets, e.fixed.Points.Rows)
 		for i := range e.offsets {
 			for k, v := range e.fixed.Points.Row(i) {
 				e.offsets[i][k] = v - e.origin[k]

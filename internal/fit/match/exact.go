@@ -9,6 +9,7 @@ import (
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	"github.com/acpd-go/acpd/internal/geom/shape"
 	"github.com/acpd-go/acpd/internal/geom/spatial"
+	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -101,15 +102,20 @@ func placed(ctx context.Context, x, y *sets.Sample, moved sets.Moved, choosers i
 	return on(0) || on(1), err
 }
 
-func (e *exact) Match(_ context.Context, m model.Mover) (Result, error) {
+func (e *exact) Match(ctx context.Context, m model.Mover) (Result, error) {
 	moved, err := m.Move(e.y, false)
 	if err != nil {
 		return Result{}, err
 	}
 	targets, weights, distances := e.targets, e.weights, e.distances[:0]
 	clear(weights)
-	for i := range e.nearest {
-		e.nearest[i] = e.x.Tree.NearestFrom(moved.Points.Row(i), e.nearest[i].Index)
+	err = parallel.Ranges(ctx, e.p.Threads, len(e.nearest), exactPoints/2, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			e.nearest[i] = e.x.Tree.NearestFrom(moved.Points.Row(i), e.nearest[i].Index)
+		}
+	})
+	if err != nil {
+		return Result{}, err
 	}
 	for i := range e.closest {
 		e.closest[i] = math.Inf(1)

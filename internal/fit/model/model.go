@@ -49,6 +49,9 @@ func NewProblem(p sets.Pair, c Config) Problem {
 	return Problem{Pair: p, Config: c, shared: &shared{lattices: map[int]func() *lattice{}}}
 }
 
+// Samples is the pair's, on the problem's threads.
+func (p Problem) Samples(size sets.Size) (x, y *sets.Sample) { return p.SamplesOn(p.Threads, size) }
+
 // A Mover carries samples of the moving set into the fixed set's frame.
 type Mover interface {
 	Move(s *sets.Sample, withNormals bool) (sets.Moved, error)

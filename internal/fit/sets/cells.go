@@ -52,6 +52,7 @@ func (c *cutter) refine(n int) (cells linalg.Matrix, whole bool) {
 	if n >= c.rows.Rows {
 		return c.rows, true
 	}
+	c.heap = slices.Grow(c.heap, max(0, n-len(c.heap)))
 	for len(c.heap) < n && c.heap[0].error > 0 {
 		worst := c.pop()
 		middle := c.partition(worst)
@@ -75,7 +76,7 @@ func (c *cutter) refine(n int) (cells linalg.Matrix, whole bool) {
 func (c *cutter) average(mean []float64, of cell) {
 	var mass, area float64
 	for i := of.lo; i < of.hi; i++ {
-		row := c.rows.Row(i)
+		row := c.rows.Data[i*len(mean):][:len(mean)]
 		mass, area = mass+row[c.dim], area+row[c.dim+1]
 		for k, v := range row {
 			mean[k] += row[c.dim] * v
@@ -114,7 +115,7 @@ func (c *cutter) push(lo, hi int) {
 // partition moves the cell's points below its cut to the front, and returns
 // where the others start.
 func (c *cutter) partition(of cell) int {
-	width, key := c.rows.Cols, c.rows.Data[of.axis:]
+	width, data, key := c.rows.Cols, c.rows.Data, c.rows.Data[of.axis:]
 	i, j := of.lo, of.hi-1
 	for {
 		for i <= j && key[i*width] < of.cut {
@@ -126,7 +127,7 @@ func (c *cutter) partition(of cell) int {
 		if i > j {
 			return i
 		}
-		p, q := c.rows.Row(i), c.rows.Row(j)
+		p, q := data[i*width:][:width], data[j*width:][:width]
 		for k := range p {
 			p[k], q[k] = q[k], p[k]
 		}

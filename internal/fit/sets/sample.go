@@ -83,6 +83,12 @@ type samples struct {
 // Sample returns the sample of a size, which is made when first needed. Several
 // candidates may wait for it, so none of them can cancel it.
 func (s *Set) Sample(size Size) *Sample {
+	sample, _ := s.request(size, 1)
+	return sample()
+}
+
+// request returns what makes a sample or waits for it, and whether it is the first to ask.
+func (s *Set) request(size Size, threads int) (sample func() *Sample, first bool) {
 	if size.kind == spread && s.Surface == nil {
 		size.kind = subset
 	}
@@ -91,15 +97,19 @@ func (s *Set) Sample(size Size) *Sample {
 		size.Count = min(size.Count, len(s.Surface.Points))
 	}
 	s.mutex.Lock()
-	sample := s.made[size]
-	if sample == nil {
-		sample = sync.OnceValue(func() *Sample {
-			return [...]func(int) *Sample{cells: s.cells, spread: s.spread, subset: s.subset}[size.kind](size.Count)
+	defer s.mutex.Unlock()
+	if first = s.made[size] == nil; first {
+		s.made[size] = sync.OnceValue(func() *Sample {
+			switch size.kind {
+			case cells:
+				return s.cells(size.Count)
+			case spread:
+				return s.spread(size.Count)
+			}
+			return s.subset(size.Count, threads)
 		})
-		s.made[size] = sample
 	}
-	s.mutex.Unlock()
-	return sample()
+	return s.made[size], first
 }
 
 // cells cuts on from the step before, so that the order of requests has no say.
@@ -119,7 +129,7 @@ func (s *Set) cells(count int) *Sample {
 	for i := range mass {
 		mass[i], guide.Weights[i] = rows.At(i, d), rows.At(i, d)/rows.At(i, d+1)
 	}
-	return s.newSample(Columns(rows, 0, d), mass, guide, nil, whole)
+	return s.newSample(Columns(rows, 0, d), mass, guide, nil, whole, 1)
 }
 
 // spread gives each point the area nearest to it, up to what is usual. Sparse and
@@ -139,7 +149,7 @@ func (s *Set) spread(count int) *Sample {
 	for i := range mass {
 		mass[i] = min(mass[i], most) * f.Weight(i)
 	}
-	sample := s.newSample(vec.Matrix(f.Points[:count], f.Dim), mass, f.Guidance, home, count == len(f.Points))
+	sample := s.newSample(vec.Matrix(f.Points[:count], f.Dim), mass, f.Guidance, home, count == len(f.Points), 1)
 	sample.Links = sync.OnceValue(func() (links [][2]int32) {
 		_, graph := f.Coarsen(count)
 		place := make([]int32, count)
@@ -158,18 +168,18 @@ func (s *Set) spread(count int) *Sample {
 	return sample
 }
 
-func (s *Set) subset(count int) *Sample {
+func (s *Set) subset(count, threads int) *Sample {
 	rows := Scattered(s.Pool.Rows, count)
 	guide, mass := s.Guidance.pick(rows), make([]float64, count)
 	for i := range mass {
 		mass[i] = guide.Weight(i)
 	}
-	return s.newSample(pick(s.Pool, rows), mass, guide, nil, count == s.Pool.Rows)
+	return s.newSample(pick(s.Pool, rows), mass, guide, nil, count == s.Pool.Rows, threads)
 }
 
 // newSample takes over the points, and puts them in order. It finds their homes if it is given none.
-func (s *Set) newSample(points linalg.Matrix, mass []float64, guide Guidance, home []int32, whole bool) *Sample {
-	tree, _ := spatial.New(context.Background(), points, 1) // only cancelling fails
+func (s *Set) newSample(points linalg.Matrix, mass []float64, guide Guidance, home []int32, whole bool, threads int) *Sample {
+	tree, _ := spatial.New(context.Background(), points, threads) // only cancelling fails
 	n := points.Rows
 	p := &Sample{Points: tree.Points, Tree: tree, Guidance: guide.pick(tree.Rows), Mass: choose(mass, tree.Rows), Spacing: tree.Spacing(), Whole: whole}
 	p.Reach, p.Links = make([]float64, n), sync.OnceValue(p.nearestLinks)

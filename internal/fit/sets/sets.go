@@ -102,7 +102,18 @@ func (p Pair) Outward() bool {
 }
 
 // Samples returns the fixed and the moving set's of a size.
-func (p Pair) Samples(size Size) (x, y *Sample) { return p.Fixed.Sample(size), p.Moving.Sample(size) }
+func (p Pair) Samples(size Size) (x, y *Sample) { return p.SamplesOn(1, size) }
+
+// SamplesOn is Samples, on up to two threads.
+func (p Pair) SamplesOn(threads int, size Size) (x, y *Sample) {
+	fixed, first := p.Fixed.request(size, 1)
+	moving, _ := p.Moving.request(size, 1)
+	if first {
+		_ = parallel.For(context.Background(), threads, 2, func(_, i int) { [2]func() *Sample{fixed, moving}[i]() }) // only cancelling fails
+	}
+	y = moving() // while another candidate may be making the fixed one
+	return fixed(), y
+}
 
 // Floor returns the noise floor: the gap that a perfect fit would leave, as a
 // standard deviation, if it multiplied the moving set's lengths by scale.

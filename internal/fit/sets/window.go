@@ -15,7 +15,8 @@ import (
 // ones, if those are within about two spacings of them.
 func (s *Set) Near(ctx context.Context, points linalg.Matrix, threads int) (*Sample, error) {
 	if s.all.Rows <= PoolSize {
-		return s.Sample(Subset(PoolSize)), nil
+		all, _ := s.request(Subset(PoolSize), threads)
+		return all(), nil
 	}
 	cells := s.Sample(Cells(2600))
 	spacing := cells.Spacing * math.Sqrt(float64(cells.Len())/float64(s.all.Rows)) // as on a surface
@@ -27,7 +28,7 @@ func (s *Set) Near(ctx context.Context, points linalg.Matrix, threads int) (*Sam
 	for i := range mass {
 		mass[i] = 1
 	}
-	return s.newSample(near, mass, Guidance{}, nil, false), nil
+	return s.newSample(near, mass, Guidance{}, nil, false, threads), nil
 }
 
 // around returns, in the frame, those of all the points that lie within reach of

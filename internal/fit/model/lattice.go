@@ -98,13 +98,18 @@ func (l *lattice) blend(points []vec.V, graph *shape.Graph, along bool) {
 			}
 		}
 	}
-	l.first, l.shares = make([]int32, 1, len(points)+1), make([]share, 0, len(points))
-	inverse := 1 / (l.radius * l.radius)
+	const stride = 16 // of the points whose shares are counted first
+	inverse, count := 1/(l.radius*l.radius), 0
+	for i := 0; i < len(points); i += stride {
+		for _, j := range near[l.region[i]] {
+			if l.centers[j].Minus(points[i]).Length2()*inverse < 0.95 {
+				count += stride
+			}
+		}
+	}
+	l.first, l.shares = make([]int32, 1, len(points)+1), make([]share, 0, count)
 	for i, p := range points {
 		from, total := len(l.shares), 0.0
-		if most := len(near[l.region[i]]); cap(l.shares) < from+most { // as many again for each point, in one step
-			l.shares = slices.Grow(l.shares, most+(len(points)-i)*(from/(i+1)+1))
-		}
 		for k, j := range near[l.region[i]] {
 			if u := 1 - l.centers[j].Minus(p).Length2()*inverse; u > 0.1 || k == 0 {
 				u = max(0, u)

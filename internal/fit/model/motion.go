@@ -1,18 +1,13 @@
 package model
 
 import (
-	"errors"
-	"math"
-
 	"github.com/acpd-go/acpd/internal/fit/sets"
 	tiles "github.com/acpd-go/acpd/internal/geom/taylor"
 	"github.com/acpd-go/acpd/internal/geom/vec"
-	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/multiindex"
+	"github.com/acpd-go/acpd/sam"
 )
-
-var errOverflow = errors.New("the map overflows")
 
 // A motion holds the buffers with which a sample is moved again and again. Images
 // outlast one more move, so that a step can be measured, and normals none.
@@ -41,12 +36,31 @@ func (b *motion) next(s *sets.Sample, withNormals bool, scale float64) sets.Move
 	return sets.Moved{Points: b.now, Normals: b.carried, Scale: scale}
 }
 
+// raise readies the basis for a map.
+func (b *motion) raise(f *sam.Map) (err error) {
+	if b.basis == nil || b.basis.Degree() != f.Degree() {
+		b.basis, err = multiindex.New(f.Dim(), f.Degree())
+	}
+	return err
+}
+
+// apply is f's, into the Workspace.
+func (b *motion) apply(f *sam.Map, points linalg.Matrix) (linalg.Matrix, error) {
+	images, coef := b.Matrix(points.Rows, points.Cols), f.Coefficients()
+	if err := b.raise(f); err != nil {
+		return images, err
+	}
+	b.walker.Walk(b.basis, points, func(lo, hi int, features, tile []float64) {
+		tiles.Product(tile, coef, features, tiles.Padded(hi-lo))
+		tiles.Store(images, lo, hi, tile)
+	})
+	return images, images.Check()
+}
+
 // byPolynomial takes the sample's points in the map's principal axes too.
-func (b *motion) byPolynomial(m polynomial, s *sets.Sample, aligned linalg.Matrix, withNormals bool) (_ sets.Moved, err error) {
-	if b.basis == nil || b.basis.Degree() != m.f.Degree() {
-		if b.basis, err = multiindex.New(m.f.Dim(), m.f.Degree()); err != nil {
-			return sets.Moved{}, err
-		}
+func (b *motion) byPolynomial(m polynomial, s *sets.Sample, aligned linalg.Matrix, withNormals bool) (sets.Moved, error) {
+	if err := b.raise(m.f); err != nil {
+		return sets.Moved{}, err
 	}
 	moved, coef := b.next(s, withNormals, m.scale), m.f.Coefficients()
 	var gradient linalg.Matrix
@@ -63,10 +77,7 @@ func (b *motion) byPolynomial(m polynomial, s *sets.Sample, aligned linalg.Matri
 			carryTile(moved.Normals[lo:hi], s.Normals[lo:hi], &first, tile[:gradient.Rows*n], n)
 		}
 	})
-	if kernel.Beyond(moved.Points.Data, math.MaxFloat64) >= 0 {
-		return moved, errOverflow
-	}
-	return moved, nil
+	return moved, moved.Points.Check()
 }
 
 // carryTile is carry for a tile of Jacobians.

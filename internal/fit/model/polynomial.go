@@ -2,6 +2,7 @@ package model
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/acpd-go/acpd/internal/fit/em"
 	"github.com/acpd-go/acpd/internal/fit/sets"
@@ -43,12 +44,12 @@ func (m polynomial) Mirrors() bool    { return m.mirrors }
 func (m polynomial) Freedom() float64 { return m.freedom }
 
 func (m polynomial) State() em.State {
-	return em.State{Degree: m.f.Degree(), Stages: func() []warp.Stage {
+	return em.State{Degree: m.f.Degree(), Stages: sync.OnceValue(func() []warp.Stage {
 		rotation := pose.Identity(m.axes.Rows)
 		rotation.Rotation = m.axes.T()
 		first, _ := sam.New(1, rotation.Coefficients()) // it is finite and of the right shape
 		return []warp.Stage{warp.NewStage(first, m.axes), warp.NewStage(m.f, m.fitted().Mul(m.axes))}
-	}}
+	})}
 }
 
 // fitted returns the points beyond which the map is only a guess. A high degree

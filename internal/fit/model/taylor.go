@@ -202,9 +202,10 @@ func (t *taylor) learn(ctx context.Context, d Data, pulls []refit.Pull) error {
 // repose follows the map with the pose that best yields to the pulls, and takes
 // from their forces what it has met.
 func (t *taylor) repose(ctx context.Context, pulls []refit.Pull) error {
-	moved := make([]refit.Pull, len(pulls))
+	moved, b := make([]refit.Pull, len(pulls)), &motion{Workspace: t.motion.Workspace, basis: t.motion.basis}
+	defer func(lent int) { b.floats.lent = lent }(b.floats.lent)
 	for i, p := range pulls {
-		images, err := t.f.Apply(p.Points)
+		images, err := b.apply(t.f, p.Points)
 		if err != nil {
 			return err
 		}
@@ -219,7 +220,7 @@ func (t *taylor) repose(ctx context.Context, pulls []refit.Pull) error {
 		return err
 	}
 	for _, p := range moved {
-		images, err := step.Apply(p.Points)
+		images, err := b.apply(step, p.Points)
 		if err != nil {
 			return err
 		}

@@ -75,7 +75,7 @@ var schedule = []Round{
 	},
 	{ // If that leaves doubt, look for parts and limbs.
 		{Name: "transport", Stage: "local", When: mayHaveSlid, From: from{"equal areas"}, Passes: passes{transport(0.3, 0.83, 24)}, Detail: look, Quiet: true, Sketch: true},
-		{Name: "whole", Stage: "local", When: unsettled, From: from{"growth"}, Passes: passes{toWhole, transport(0.15, 0.66, 8)}, Detail: look, Quiet: true, Sketch: true},
+		{Name: "whole", Stage: "local", When: unsettled, From: from{"growth"}, Passes: passes{toWhole, transport(0.15, 0.8, 14)}, Detail: look, Quiet: true, Sketch: true},
 		{Name: "part", Stage: "local", When: unsettled, From: from{"part agreement"}, Passes: passes{toPart, roughPatches}, Detail: look, Quiet: true, Sketch: true},
 		{Name: "overlap part", Stage: "search", When: mayOverlap, From: from{"rigid agreement"}, Partial: true, Passes: overlapping, Detail: look, Quiet: true},
 	},
@@ -92,7 +92,7 @@ var schedule = []Round{
 	},
 	{
 		{Name: "fine patches", Stage: "local", From: from{"more patches"}, Take: 2, Apart: 0.3, Within: 0.5, Passes: passes{finePatches}, Detail: study, Replaces: true},
-		{Name: "patches over", Stage: "local", When: mayHaveDetail, From: taylorMaps, Take: 1, Within: 1, Passes: passes{over(mediumPatches), over(finePatches)}, Detail: study},
+		{Name: "patches over", Stage: "local", When: mayHaveDetail, From: taylorMaps, Take: 1, Within: 1, Passes: passes{over(finePatches)}, Detail: study},
 		{Name: "pointwise", Stage: "global", When: noisyCopies, From: taylorMaps, Take: 1, Passes: passes{pointwise}, Detail: study, Replaces: true},
 	},
 	// See whether the mirror image would have done better.

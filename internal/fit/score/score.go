@@ -46,8 +46,8 @@ var Names = [termCount]string{"gap", "copies", "normals", "unexplained", "bump",
 // Weights are fitted by internal/lab/candidates, but for those of features and
 // landmarks, which its cases are too few to show.
 var Weights = Terms{
-	Gap: 1, Copies: 4, Normals: 0.5, Unexplained: 0.95, Bump: 0.8, Alone: 0.5, Density: 1, Features: 3, Landmarks: 0.5,
-	Strain: 0.15, Freedom: 1.45, Sparse: 1.8, Effort: 19, Departure: 2.3, Displaced: 1.5, Rotation: 0.15,
+	Gap: 1, Copies: 4, Normals: 0.7, Unexplained: 1.25, Bump: 0.8, Alone: 0.5, Density: 1, Features: 3, Landmarks: 0.5,
+	Strain: 0.15, Freedom: 1.3, Sparse: 1.8, Effort: 19, Departure: 2.3, Displaced: 1.5, Rotation: 0.3,
 }
 
 // Total returns the score under some weights.

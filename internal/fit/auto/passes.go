@@ -123,7 +123,7 @@ var (
 // settle is point-to-plane ICP with patches. More patches or points than the last gain nothing steadily.
 func settle(patches, points, steps int, sigma float64) loop.Pass {
 	return loop.Pass{
-		Model:   model.Patches{Number: patches, Prior: model.Prior{Stretch: 7, Bend: 0.18}, Joints: true},
+		Model:   model.Patches{Number: patches, Prior: model.Prior{Stretch: 12, Bend: 0.19}, Joints: true},
 		Matcher: match.Nearest{Size: sets.Spread(points), Rivals: 4, Sigma: sigma, Cooling: 0.7},
 		Steps:   steps, Momentum: 0.65,
 	}

@@ -52,8 +52,16 @@ func (f field) Scale() float64 {
 	return f.scale
 }
 
-func (f field) Mirrors() bool    { return f.rotations[0].Det() < 0 || f.under != nil && f.under.Mirrors() }
-func (f field) Freedom() float64 { return float64(len(f.patches)) }
+func (f field) Mirrors() bool { return f.rotations[0].Det() < 0 || f.under != nil && f.under.Mirrors() }
+
+// Freedom charges for a map underneath in full, as the score goes by roots.
+func (f field) Freedom() float64 {
+	root := math.Sqrt(float64(len(f.patches)))
+	if f.under != nil {
+		root += math.Sqrt(f.under.Freedom())
+	}
+	return root * root
+}
 
 func (f field) State() em.State {
 	s := em.State{Degree: 1, Patches: len(f.patches)}

@@ -47,7 +47,7 @@ var Names = [termCount]string{"gap", "copies", "normals", "unexplained", "bump",
 // landmarks, which its cases are too few to show.
 var Weights = Terms{
 	Gap: 1, Copies: 4, Normals: 0.7, Unexplained: 1.25, Bump: 0.8, Alone: 0.5, Density: 1, Features: 3, Landmarks: 0.5,
-	Strain: 0.15, Freedom: 1.3, Sparse: 1.8, Effort: 19, Departure: 2.3, Displaced: 1.5, Rotation: 0.3,
+	Strain: 0.15, Freedom: 1, Sparse: 1.8, Effort: 15, Departure: 2.3, Displaced: 1.5, Rotation: 0.3,
 }
 
 // Total returns the score under some weights.

@@ -29,7 +29,9 @@ func newElastic(rest mesh, x []vec.V, mirrored bool) *elastic {
 	n := len(rest.points)
 	e := &elastic{starts: make([]int32, n+1), rotations: make([]vec.M, n), spreads: make([]vec.M, n)}
 	g, places := rest.graph(), make([]int, n) // of the latest link to each vertex, from 1
-	var scales []float64
+	links := 3*len(rest.triangles) + n/8      // an open mesh has some more
+	scales := make([]float64, 0, links)
+	e.links, e.edges = make([]link, 0, links), make([]vec.V, 0, links)
 	for i, y := range rest.points {
 		first, round := len(e.links), g.round(i)
 		for k, j := range round {

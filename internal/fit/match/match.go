@@ -7,7 +7,6 @@ import (
 
 	"github.com/acpd-go/acpd/internal/fit/model"
 	"github.com/acpd-go/acpd/internal/fit/sets"
-	"github.com/acpd-go/acpd/internal/geom/vec"
 	"github.com/acpd-go/acpd/linalg"
 )
 
@@ -45,39 +44,6 @@ func firstVariance(p model.Problem, from model.Candidate, sigma float64) float64
 		return sigma * sigma
 	}
 	return max(from.Residual*from.Residual/float64(p.Dim()), 1e-14)
-}
-
-// A block is some more coordinates for each point, and the factor to take them by.
-type block struct {
-	linalg.Matrix
-	factor float64
-}
-
-// join returns each point's coordinates in all the blocks that have any.
-func join(blocks ...block) linalg.Matrix {
-	joint := linalg.Matrix{Rows: blocks[0].Rows}
-	for _, b := range blocks {
-		joint.Cols += b.Cols
-	}
-	joint.Data = make([]float64, joint.Rows*joint.Cols)
-	first := 0
-	for _, b := range blocks {
-		for i := range joint.Rows {
-			to := joint.Data[i*joint.Cols+first:][:b.Cols]
-			for k := range to {
-				to[k] = b.factor * b.Data[i*b.Cols+k]
-			}
-		}
-		first += b.Cols
-	}
-	return joint
-}
-
-func normalsOf(normals []vec.V, dim int) linalg.Matrix {
-	if normals == nil {
-		return linalg.Matrix{}
-	}
-	return vec.Matrix(normals, dim)
 }
 
 // scatter returns Σ Pₘₙ‖xₙ − yₘ‖² from P's row sums ρ, its targets z, and Σ Pₘₙ‖xₙ‖².

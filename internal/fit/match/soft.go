@@ -46,13 +46,14 @@ type Soft struct {
 
 type soft struct {
 	Soft
-	p          model.Problem
-	w          *model.Workspace
-	x, y       *sets.Sample
-	cross, own mixture // the moved points explain the fixed ones, and themselves
-	variance   float64
-	last       *posterior
-	pull       model.Pull
+	p             model.Problem
+	w             *model.Workspace
+	x, y          *sets.Sample
+	cross, own    mixture   // the moved points explain the fixed ones, and themselves
+	centers, data []float64 // embed's buffers
+	variance      float64
+	last          *posterior
+	pull          model.Pull
 }
 
 // Open starts on the first of the sizes.
@@ -174,14 +175,14 @@ func (s *soft) expect(ctx context.Context, m *mixture, k Soft, of *sets.Sample, 
 		}
 	}
 	mix := gmm.Mixture{
-		Centers: s.embed(s.y, moved), Variance: s.variance, Outliers: k.Outliers, Volume: s.p.Volume,
+		Centers: s.embed(&s.centers, s.y, moved), Variance: s.variance, Outliers: k.Outliers, Volume: s.p.Volume,
 		LogWeights: m.logWeights, Counts: of.Mass, Tolerance: skipped,
 	}
 	if more := mix.Centers.Cols - d; more > 0 {
 		m.indexed, mix.Volume = false, max(1e-300, min(1e300, mix.Volume*math.Pow(2*math.Pi*s.variance, float64(more)/2)))
 	}
 	if !m.indexed {
-		if err := m.Reset(ctx, s.embed(of, data), mix.Centers, s.p.Threads); err != nil {
+		if err := m.Reset(ctx, s.embed(&s.data, of, data), mix.Centers, s.p.Threads); err != nil {
 			return p, err
 		}
 		m.indexed = true
@@ -213,14 +214,28 @@ func (s *soft) expect(ctx context.Context, m *mixture, k Soft, of *sets.Sample, 
 	return p, nil
 }
 
-// embed gives features and normals further coordinates, scaled so that σ leaves their say as it is.
-func (s *soft) embed(of *sets.Sample, at sets.Moved) linalg.Matrix {
+// embed gives features and normals further coordinates, in a buffer, scaled so that σ leaves their say as it is.
+func (s *soft) embed(buffer *[]float64, of *sets.Sample, at sets.Moved) linalg.Matrix {
 	if s.Normals == 0 && of.Features.Cols == 0 {
 		return at.Points
 	}
-	blocks := []block{{at.Points, 1}, {of.Features, math.Sqrt(s.variance / sets.FeatureVariance(s.x, s.y))}}
+	d, features := s.p.Dim(), of.Features.Cols
+	width := d + features
 	if s.Normals > 0 {
-		blocks = append(blocks, block{normalsOf(at.Normals, s.p.Dim()), s.Normals * math.Sqrt(s.variance)})
+		width += d
 	}
-	return join(blocks...)
+	perFeature, perNormal := math.Sqrt(s.variance/sets.FeatureVariance(s.x, s.y)), s.Normals*math.Sqrt(s.variance)
+	data := slices.Grow((*buffer)[:0], of.Len()*width)
+	for i := range of.Len() {
+		data = append(data, at.Points.Data[i*d:][:d]...)
+		for _, v := range of.Features.Data[i*features:][:features] {
+			data = append(data, perFeature*v)
+		}
+		if s.Normals > 0 {
+			n := at.Normals[i].Times(perNormal)
+			data = append(data, []float64{n.X, n.Y, n.Z}[:d]...)
+		}
+	}
+	*buffer = data
+	return linalg.Matrix{Rows: of.Len(), Cols: width, Data: data}
 }

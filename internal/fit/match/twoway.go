@@ -97,6 +97,12 @@ func (t *twoWay) weigh(moved sets.Moved) {
 	kernel.Exp(k.Data, k.Data)
 }
 
+// A block is some more coordinates for each point, and the factor to take them by.
+type block struct {
+	linalg.Matrix
+	factor float64
+}
+
 // embed visits each point's place, features and nnᵀ, in their units, and their squared norm.
 func (t *twoWay) embed(s *sets.Sample, at sets.Moved, visit func(i int, row []float64, square float64)) {
 	blocks := [2]block{{at.Points, 1 / math.Sqrt(t.variance)}, {s.Features, 1 / math.Sqrt(sets.FeatureVariance(t.x, t.y))}}

@@ -42,7 +42,8 @@ func NewMesh(vertices int, vertex func(row int) vec.V, triangles [][3]int) *Mesh
 		groups.gather(vertex, triangles, spacing)
 	}
 	// Slivers are long for their area, so the perimeter bounds the halving too.
-	b := mesher{points: map[vec.V]int32{}, limit: max(longEdge*spacing, perimeter/float64(4*meshPoints+3*len(triangles)))}
+	b := mesher{limit: max(longEdge*spacing, perimeter/float64(4*meshPoints+3*len(triangles)))}
+	b.reserve(min(vertices, meshPoints), min(len(triangles), 2*meshPoints))
 	fineness := min(1, float64(len(triangles))/fineMesh)
 	b.limit = max(b.limit, usualEdges*fineness*fineness*perimeter/float64(3*len(triangles)))
 	places := make([]int32, vertices) // of each group, from 1
@@ -93,6 +94,12 @@ type fan struct {
 	unpaired uint64   // 0 if each edge has an even number of faces
 	winding  uint64   // 0 if each is run through as often in as out
 	ends     [2]int32 // of the edge that the point halves, or itself twice
+}
+
+// reserve makes room for about so many points and triangles.
+func (m *mesher) reserve(points, triangles int) {
+	m.points, m.fans, m.Links = make(map[vec.V]int32, points), make([]fan, 0, points), make([][2]int32, 0, 3*triangles)
+	m.Points, m.Normals, m.Area, m.Rows = make([]vec.V, 0, points), make([]vec.V, 0, points), make([]float64, 0, points), make([]int32, 0, points)
 }
 
 func (m *mesher) wind(t [3]int32) {

@@ -15,7 +15,7 @@ import (
 
 const (
 	exactPoints = 2600 // of the moving set look for their copies
-	exactReach  = 10   // weights halve at this many times the distance that four pairs in five keep within
+	exactReach  = 5    // weights halve at this many times the distance that four pairs in five keep within
 	manyAlone   = 0.2  // with this share of the points unpaired, the prior does not fade
 
 	lockable    = 2.0   // noise floors, beyond which no point is near its copy

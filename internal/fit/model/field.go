@@ -54,11 +54,12 @@ func (f field) Scale() float64 {
 
 func (f field) Mirrors() bool { return f.rotations[0].Det() < 0 || f.under != nil && f.under.Mirrors() }
 
-// Freedom charges for a map underneath in full, as the score goes by roots.
+// Freedom adds roots, as the score does. A map underneath counts twice, as the
+// patches are also spared its stretch.
 func (f field) Freedom() float64 {
 	root := math.Sqrt(float64(len(f.patches)))
 	if f.under != nil {
-		root += math.Sqrt(f.under.Freedom())
+		root += 2 * math.Sqrt(f.under.Freedom())
 	}
 	return root * root
 }

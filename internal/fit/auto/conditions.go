@@ -19,11 +19,16 @@ func mayBeCluttered(r *run) bool { return small(r) && r.Fixed.Pool.Rows >= r.Mov
 // mayHaveDetail is false of a Taylor map that meets a surface everywhere, but for noise.
 func mayHaveDetail(r *run) bool {
 	b := r.best
-	return r.mustPatch() || !r.HasNormals() || small(r) || b.Fit.Patches > 0 || b.Terms[score.Bump] > 0.25 || b.Excess > 1.5 || b.Roundness > 0.5
+	return r.mustPatch() || !r.HasNormals() || small(r) || b.Fit.Patches > 0 || b.Terms[score.Bump] > 0.25 || b.Excess > 1.5 || b.Roundness > 0.5 && !onCopies(r)
 }
 
 // mayBend also takes in one that does so with much strain, which patches may spare it.
-func mayBend(r *run) bool { return mayHaveDetail(r) || unsettled(r) || r.best.Strain > 0.025 }
+func mayBend(r *run) bool {
+	return mayHaveDetail(r) || unsettled(r) || r.best.Strain > 0.025 && !onCopies(r)
+}
+
+// onCopies reports whether points have found their own copies, to within less than the noise floor.
+func onCopies(r *run) bool { return r.best.Terms[score.Copies] < -0.1 && r.best.Excess < 0.8 }
 
 // unsettled reports whether the leader leaves more than noise and sampling explain.
 // Patches can meet nearly anything, so they must leave less, and with little strain.
@@ -57,7 +62,8 @@ func mayLock(r *run) bool {
 
 func mayBeMirrored(r *run) bool {
 	b := r.best
-	return !r.Mirror && unsettled(r) && min(b.Unexplained[0], b.Unexplained[1]) > 0.03 && (r.HasNormals() && b.Strain > 0.04 || b.Strain < 1e-6)
+	return !r.Mirror && unsettled(r) && (min(b.Unexplained[0], b.Unexplained[1]) > 0.03 || b.Terms[score.Rotation] > 0.3) &&
+		(r.HasNormals() && b.Strain > 0.04 || b.Strain < 1e-6)
 }
 
 // sampledAlike reports whether the sets' densities go together, and they have more points than patches can use.

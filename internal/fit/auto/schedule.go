@@ -53,8 +53,8 @@ var schedule = []Round{
 		{Name: "unmoved", Stage: "global", From: from{"as they lie", "given"}, Passes: passes{unmoved}, Detail: study},
 	},
 	{ // Fit one Taylor map from the pose as given, and search for other poses.
-		{Name: "smooth", Stage: "global", From: from{"given", "most landmarks"}, Passes: smoothly, Detail: study},
 		{Name: "thread", Stage: "global", From: from{"curves"}, Passes: passes{threaded, lock}, Detail: study},
+		{Name: "smooth", Stage: "global", From: from{"given", "most landmarks"}, Passes: smoothly, Detail: study},
 		{Name: "rough pose", Stage: "search", When: searches, From: from{"given", "axes"}, Passes: passes{roughPose}, Detail: glance, Quiet: true, Sketch: true},
 	},
 	{{Name: "pose", Stage: "search", From: from{"rough pose", "triangles"}, Take: 8, Apart: 0.3, Within: 2, Passes: passes{bentPose}, Detail: look, Quiet: true, Sketch: true}},

@@ -14,10 +14,7 @@ import (
 
 // meeting sets the terms that say how the sets meet.
 func (r *Rating) meeting(p model.Problem, g *pairing.Pairing) {
-	unit, floor, span := min(1, r.Growth), p.Floor(r.Growth), 1.0
-	if !g.HasNormals() {
-		span = float64(min(3, p.Dim()))
-	}
+	unit, floor, span := min(1, r.Growth), p.Floor(r.Growth), float64(p.Span())
 	least, most := leastGap*unit, max(mostGap*unit, 1.5*g.X.Spacing, 1.5*r.Growth*g.Y.Spacing)
 	off, near := max(offGap*unit, offFloors*floor), max(closeGap*unit, closeFloors*floor)
 	spacing := min(g.X.Spacing, r.Growth*g.Y.Spacing)

@@ -58,6 +58,7 @@ type Pair struct {
 	Fixed, Moving *Set
 	// Volume is that of a box round the fixed set, over which clutter may spread.
 	Volume float64
+	flat   bool // both lie in planes of space
 }
 
 // Dim returns the dimension of the points.
@@ -89,6 +90,17 @@ func (p Pair) HasShapes() bool { return p.Fixed.Surface != nil }
 // HasNormals reports whether a set is a curve in the plane, or a surface in space.
 func (p Pair) HasNormals() bool {
 	return p.HasShapes() && (p.Fixed.Surface.Normals != nil || p.Moving.Surface.Normals != nil)
+}
+
+// Span returns how many directions a gap between the sets can have, up to three.
+func (p Pair) Span() int {
+	switch {
+	case p.HasNormals():
+		return 1
+	case p.flat:
+		return 2
+	}
+	return min(3, p.Dim())
 }
 
 // Signed reports whether both sets' normals tell one side of the surface from the other.
@@ -169,11 +181,13 @@ func Prepare(ctx context.Context, fixed, moving Input, oneScale bool, threads in
 	if err = errors.Join(err, errs[0], errs[1]); err != nil {
 		return Pair{}, err
 	}
-	if x, y := both[0].Surface, both[1].Surface; x != nil && x.Flat() && y.Flat() { // all their gaps lie along them
+	x, y := both[0].Surface, both[1].Surface
+	flat := x != nil && x.Flat() && y.Flat()
+	if flat { // all their gaps lie along them
 		x.Normals, x.Signed, x.Outward, y.Normals, y.Signed, y.Outward = nil, false, false, nil, false, false
 	}
 	err = parallel.For(ctx, threads, 2, func(_, i int) { both[i].Sample(Cells(500)) })
-	return Pair{both[0], both[1], boxVolume(both[0].Sample(Cells(500)).Points.Mul(both[0].Axes))}, err
+	return Pair{both[0], both[1], boxVolume(both[0].Sample(Cells(500)).Points.Mul(both[0].Axes)), flat}, err
 }
 
 func newSet(in Input, rows, islands []int32, pool linalg.Matrix, frame warp.Frame, features featureScale) (*Set, error) {

@@ -52,7 +52,7 @@ func TestARecordTellsWhatTheRunDid(t *testing.T) {
 	}
 	var ran, read, less strings.Builder
 	err = errors.Join(err, run([]string{"-record", record, dir}, &ran), run([]string{record}, &read),
-		run([]string{"-without", "axes,rigid agreement,part agreement,growth", dir}, &less))
+		run([]string{"-without", "axes,rigid agreement,local poses,part agreement,growth", dir}, &less))
 	if err != nil || ran.String() != read.String() || !strings.Contains(ran.String(), "| 0 | 0 |\n\n") || !strings.Contains(less.String(), "| 1 | 0 |\n\n") {
 		t.Errorf("%v\n%s\n%s\n%s", err, &ran, &read, &less)
 	}

@@ -17,6 +17,7 @@ const (
 	FirstPatches = 120
 	// With fewer than manyPoints, down to a sixth of that, a prior with joints counts for more.
 	manyPoints  = 5000.0
+	jointBend   = 12.0 // a tie that has so many times the usual energy is a joint
 	solves      = 7    // steps of conjugate gradients in an M-step
 	manyToShare = 2048 // points are worth a thread
 )
@@ -186,13 +187,17 @@ func (m *patches) Step(ctx context.Context, d Data, momentum float64) (Map, erro
 			return nil, err
 		}
 	}
-	strength := m.Stiffness * d.Variance
+	strength, joint := m.Stiffness*d.Variance, 0.0
 	if m.Joints {
 		m.scale = m.medianScale()
-		strength *= math.Sqrt(manyPoints / max(manyPoints/6, min(manyPoints, float64(m.Count()))))
+		scarcity := math.Sqrt(manyPoints / max(manyPoints/6, min(manyPoints, float64(m.Count()))))
+		strength, joint = strength*scarcity, jointBend
+		if m.Outward() { // or a solid folds inside its joints
+			joint *= scarcity
+		}
 	}
 	stretch := strength*m.Prior.Stretch + m.Stiffness*m.Rigidity*math.Sqrt(d.Variance)*m.scale
-	m.improve(&m.field, stretch, strength*m.Prior.Bend, m.Joints)
+	m.improve(&m.field, stretch, strength*m.Prior.Bend, joint)
 	result, last := m.field, m.last
 	m.last = m.patches
 	if last != nil && momentum > 0 {

@@ -13,9 +13,7 @@ import (
 
 const (
 	// spin only steadies a step, since R then follows A.
-	spin = 0.05
-	// A tie has half its weight at jointBend times the median's energy plus leastBend.
-	jointBend = 12.0
+	spin      = 0.05
 	leastBend = 0.5
 )
 
@@ -46,9 +44,10 @@ func (s *sums) clear(patches int) {
 
 // improve moves the patches towards the minimum of the pulls and two priors: the
 // mean over patches of ‖sym(RᵀA) − scale·I‖² + spin·‖skew(RᵀA)‖², and the mean over
-// ties of 6‖their mismatch at the midpoint‖²/L⁴ + ‖ΔA‖²/L².
-func (s *solver) improve(f *field, stretch, bend float64, joints bool) {
-	s.addTies(f, bend, joints)
+// ties of 6‖their mismatch at the midpoint‖²/L⁴ + ‖ΔA‖²/L². If joint is not 0, a
+// tie has half its weight at that many times the median's energy plus leastBend.
+func (s *solver) improve(f *field, stretch, bend, joint float64) {
+	s.addTies(f, bend, joint)
 	s.blocks = slices.Grow(s.blocks[:0], len(f.patches))[:len(f.patches)]
 	weight := stretch / float64(len(f.patches)) / (f.scale * f.scale)
 	for j := range f.patches {
@@ -134,13 +133,13 @@ func (f *field) bends(dst []float64) []float64 {
 	return dst
 }
 
-func (s *solver) addTies(f *field, bend float64, joints bool) {
+func (s *solver) addTies(f *field, bend, joint float64) {
 	s.gap, s.slope = zeroed(s.gap, len(f.ties)), zeroed(s.slope, len(f.ties))
 	usual := 1.0
-	if joints {
+	if joint > 0 {
 		s.slope = f.bends(s.slope)
 		copy(s.gap, s.slope)
-		usual = jointBend * (shape.Median(s.gap) + leastBend)
+		usual = joint * (shape.Median(s.gap) + leastBend)
 	}
 	weight := bend / float64(len(f.ties)) / (f.scale * f.scale)
 	for i := range f.ties {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/acpd-go/acpd/internal/fit/em"
+	"github.com/acpd-go/acpd/internal/fit/model"
 	"github.com/acpd-go/acpd/internal/fit/score"
 )
 
@@ -26,6 +27,11 @@ func (r *run) choose(ctx context.Context, round Round) (next []*Candidate, err e
 		for _, parent := range r.keep(row, offered) {
 			c := &Candidate{Candidate: parent.Candidate, By: row.Name, Parent: parent, row: row, round: r.rounds}
 			c.Fit.Of, c.Fit.Iteration, c.Partial = new(em.Candidate), 0, c.Partial || row.Partial
+			for _, other := range offered {
+				if row.Blends && other != parent && other.Total < parent.Total+row.Within && r.same(other, parent, apart) {
+					c.Map = model.Halfway(c.Map, other.Map)
+				}
+			}
 			next = append(next, c)
 		}
 	}
@@ -62,7 +68,9 @@ func (r *run) keep(row *Row, offered []*Candidate) (kept []*Candidate) {
 			c.Places, _ = score.Places(r.Problem, c) // if it overflows, it is like no other
 		}
 	}
-	slices.SortStableFunc(rated, func(a, b *Candidate) int { return cmp.Compare(a.Total, b.Total) })
+	slices.SortStableFunc(rated, func(a, b *Candidate) int {
+		return cmp.Or(cmp.Compare(a.rank(), b.rank()), cmp.Compare(a.Total, b.Total))
+	})
 	for _, c := range rated {
 		leader := rated[0]
 		if !c.row.Quiet {
@@ -85,4 +93,12 @@ func (r *run) keep(row *Row, offered []*Candidate) (kept []*Candidate) {
 		}
 	}
 	return kept
+}
+
+// rank puts first a candidate that has placed every point, which the score cannot tell from a close one.
+func (c *Candidate) rank() int {
+	if c.Complete {
+		return 0
+	}
+	return 1
 }

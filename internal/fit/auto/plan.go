@@ -38,6 +38,7 @@ type Row struct {
 	Apart, Within float64
 	Besides       []string // rows whose results it need not reach again
 
+	Blends  bool // it starts halfway to a close rival, as the two have slid in their own ways
 	Partial bool // it takes the sets to overlap only in part
 	Passes  []loop.Pass
 	Detail  score.Detail

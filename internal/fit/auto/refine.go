@@ -36,9 +36,7 @@ func (r *run) refine(ctx context.Context, next []*Candidate) error {
 	whole := !r.Budget.Late() // a row that was cut short may not have caught up with its parent
 	for _, c := range next[:done] {
 		if c.Fit.Iteration > 0 {
-			if c.Eligible = !c.row.Quiet; whole && c.row.Replaces && c.Fit.Patches > 0 == (c.Parent.Fit.Patches > 0) {
-				r.retire(c.Parent)
-			}
+			c.Eligible, c.Parent.Eligible = !c.row.Quiet, c.Parent.Eligible && !(whole && c.row.Replaces && c.Fit.Patches > 0 == (c.Parent.Fit.Patches > 0))
 			r.made[c.By], r.all = append(r.made[c.By], c), append(r.all, c)
 		}
 	}
@@ -52,15 +50,6 @@ func (r *run) refine(ctx context.Context, next []*Candidate) error {
 		r.journal.Lead(r.best.Fit)
 	}
 	return nil
-}
-
-// retire puts a candidate out of the running, with any twin that has as many patches.
-func (r *run) retire(old *Candidate) {
-	for _, c := range r.all {
-		if c == old || c.round < r.rounds && old.Fit.Patches > 0 && c.Fit.Patches == old.Fit.Patches && r.same(c, old, twins) {
-			c.Eligible = false
-		}
-	}
 }
 
 // improve takes a candidate through its row's passes, rates it, and reports whether it is exact.

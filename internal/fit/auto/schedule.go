@@ -36,8 +36,8 @@ var (
 	study  = score.Detail{Points: 8000, Choosers: 1500}
 )
 
-// Two candidates are usually worth refining both if they are apart, and never if twins. Both are in radii.
-const apart, twins = 0.15, 0.03
+// apart, in radii, is how much two candidates must differ to be worth refining both.
+const apart = 0.15
 
 var (
 	starts     = from{"given", "most landmarks", "pose"}
@@ -88,10 +88,10 @@ var schedule = []Round{
 	{{Name: "slight overlap", Stage: "stiff", From: from{"rough overlap"}, Take: 2, Apart: 0.3, Besides: from{"stiff", "stiff part"}, Passes: passes{overlapping[1], stiffFit}, Detail: study}},
 	{ // Give the leaders more freedom.
 		{Name: "fine smooth", Stage: "global", From: from{"smooth", "posed", "supple"}, Take: 1, Within: 1, Passes: passes{closestFit, lock}, Detail: study, Replaces: true},
-		{Name: "more patches", Stage: "local", When: mayHaveDetail, From: patchMaps, Take: 2, Apart: twins, Within: 0.8, Passes: passes{mediumPatches}, Detail: study, Replaces: true},
+		{Name: "more patches", Stage: "local", When: mayHaveDetail, From: patchMaps, Take: 2, Apart: 0.03, Within: 0.8, Passes: passes{mediumPatches}, Detail: study, Replaces: true},
 	},
 	{
-		{Name: "fine patches", Stage: "local", From: from{"more patches"}, Take: 2, Apart: 0.3, Within: 0.5, Passes: passes{finePatches}, Detail: study, Replaces: true},
+		{Name: "fine patches", Stage: "local", From: from{"more patches"}, Take: 2, Apart: 0.3, Within: 0.5, Blends: true, Passes: passes{finePatches}, Detail: study, Replaces: true},
 		{Name: "patches over", Stage: "local", When: mayHaveDetail, From: taylorMaps, Take: 1, Within: 1, Passes: passes{over(finePatches)}, Detail: study},
 		{Name: "pointwise", Stage: "global", When: noisyCopies, From: taylorMaps, Take: 1, Passes: passes{pointwise}, Detail: study, Replaces: true},
 	},

@@ -151,6 +151,22 @@ func (f field) refined(l *lattice) field {
 	return fine
 }
 
+// Halfway returns the mean of two maps, if they are patches on one lattice, or else the first.
+func Halfway(a, b Map) Map {
+	f, isField := a.(field)
+	g, isAlso := b.(field)
+	if !isField || !isAlso || f.lattice != g.lattice {
+		return a
+	}
+	mean := f
+	mean.patches = make([]patch, len(f.patches))
+	for j := range mean.patches {
+		mean.patches[j].add(0.5, &f.patches[j])
+		mean.patches[j].add(0.5, &g.patches[j])
+	}
+	return mean
+}
+
 // medianScale is that of the typical patch.
 func (f field) medianScale() float64 {
 	scales := make([]float64, len(f.patches))

@@ -28,7 +28,7 @@ func (r *run) choose(ctx context.Context, round Round) (next []*Candidate, err e
 			c := &Candidate{Candidate: parent.Candidate, By: row.Name, Parent: parent, row: row, round: r.rounds}
 			c.Fit.Of, c.Fit.Iteration, c.Partial = new(em.Candidate), 0, c.Partial || row.Partial
 			for _, other := range offered {
-				if row.Blends && other != parent && other.Total < parent.Total+row.Within && r.same(other, parent, apart) {
+				if row.Blends && dense(r) && other != parent && other.Total < parent.Total+row.Within && r.same(other, parent, apart) {
 					c.Map = model.Halfway(c.Map, other.Map)
 				}
 			}

@@ -14,6 +14,9 @@ func inPlace(r *run) bool  { return r.InPlace }
 // small sets show little shape, and cost little.
 func small(r *run) bool { return max(r.Fixed.Pool.Rows, r.Moving.Pool.Rows) <= 500 }
 
+// dense sets can steer the finest patches from a start that meets them loosely.
+func dense(r *run) bool { return r.Count() > 2500 }
+
 func mayBeCluttered(r *run) bool { return small(r) && r.Fixed.Pool.Rows >= r.Moving.Pool.Rows }
 
 // mayHaveDetail is false of a Taylor map that meets a surface everywhere, but for noise.

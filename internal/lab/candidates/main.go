@@ -37,7 +37,7 @@ func run(args []string, out io.Writer) error {
 	record := flags.String("record", "", "write every candidate to this `file`, as CSV")
 	wrong := flags.Float64("wrong", 0.25, "the `error` beyond which a fit has failed")
 	fit := flags.Bool("fit", false, "also fit the score's weights, and check them on families that are left out")
-	write := flags.String("write", "", "update the table of contributions in this Markdown `page`")
+	write := flags.String("write", "", "update the proposers' contributions in this Markdown `page`")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
@@ -67,6 +67,7 @@ func run(args []string, out io.Writer) error {
 		fmt.Fprint(out, "\n", weights, "\n", check)
 	}
 	if *write != "" {
+		parts.Rows = parts.Rows[:len(auto.Default.Proposers)]
 		return page.Update(*write, []page.Table{parts})
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 // A family is cases of one kind. Each is made ready only when its turn comes.
 type family struct {
 	name  string
+	limit float64 // beyond which a fit is wrong, if it is not the usual one
 	cases []func(lab) (job, error)
 }
 

@@ -75,7 +75,7 @@ func TestAStoredCaseIsJudgedOnItsMarks(t *testing.T) {
 		t.Fatal(err)
 	}
 	median, _, _ := strings.Cut(cells[1], "/")
-	if seconds, _ := strconv.ParseFloat(median, 64); cells[0] != "4.0" || !(seconds > 0) || cells[2] != "0/1" {
+	if seconds, _ := strconv.ParseFloat(median, 64); cells[0] != "4.0" || !(seconds > 0) || cells[2] != "1/1†" || cells[3] != "0" {
 		t.Errorf("got %q", cells)
 	}
 }

@@ -22,7 +22,10 @@ func meanDistance(moved, truth linalg.Matrix) (mean float64) {
 	return mean
 }
 
-// publicFamilies lists every case in the folders cases/FAMILY, and the matched bodies.
+// individuals is the limit where partners are about 0.2 apart even under the right map.
+const individuals = 0.6
+
+// publicFamilies lists every case in some folders cases/FAMILY, and the matched bodies.
 func publicFamilies(dataDir string) (families []family, err error) {
 	if dataDir, err = filepath.Abs(dataDir); err != nil {
 		return nil, err
@@ -30,13 +33,22 @@ func publicFamilies(dataDir string) (families []family, err error) {
 	for _, stored := range []struct {
 		name, folder string
 		measure      measure
+		limit        float64
 	}{
-		{"Lungs, mm", "lung", meanDistance}, {"Skulls, mm", "skull", meanDistance},
-		{"Body poses", "body-pose", synth.Error}, {"Body shapes", "body-shape", synth.Error}, {"Animals", "animal", synth.Error},
-		{"Expressions", "expression", synth.Error}, {"2D hands", "hand", synth.Error}, {"2D benchmark", "chui", synth.Error},
-		{"Range scans", "range-scan", synth.Error},
+		{"Lungs, mm", "lung", meanDistance, 5}, {"Skulls, mm", "skull", meanDistance, 0.5},
+		{"Body poses", "body-pose", synth.Error, 0}, {"Body shapes", "body-shape", synth.Error, 0}, {"Both differ", "body-both", synth.Error, 0},
+		{"Performers", "performance", synth.Error, 0}, {"Fused limbs", "fused", synth.Error, 0}, {"TOSCA", "tosca", synth.Error, 0},
+		{"Animals", "animal", synth.Error, 0}, {"Expressions", "expression", synth.Error, 0},
+		{"Cuts", "cuts", synth.Error, 0}, {"Holes", "holes", synth.Error, 0},
+		{"Depth views", "depth-view", synth.Error, 0}, {"Two views", "depth-to-depth", synth.Error, 0},
+		{"Range scans", "range-scan", synth.Error, 0}, {"Rooms", "room", synth.Error, 0},
+		{"Livers", "liver", synth.Error, 0}, {"Poked livers", "liver-poke", synth.Error, 0},
+		{"Teeth", "tooth", synth.Error, individuals}, {"Ankles", "ankle", synth.Error, individuals}, {"Embryos", "embryo", synth.Error, individuals},
+		{"Neurons", "neuron", synth.Error, individuals}, {"Some neurons", "neuron-part", synth.Error, individuals},
+		{"Primates", "primate", synth.Error, 0}, {"Histology", "histology-part", synth.Error, 0},
+		{"2D hands", "hand", synth.Error, 0}, {"Partial hands", "hand-part", synth.Error, 0}, {"2D benchmark", "chui", synth.Error, 0},
 	} {
-		dir, f := filepath.Join(dataDir, "cases", stored.folder), family{name: stored.name}
+		dir, f := filepath.Join(dataDir, "cases", stored.folder), family{name: stored.name, limit: stored.limit}
 		entries, err := os.ReadDir(dir)
 		if err != nil {
 			return nil, err

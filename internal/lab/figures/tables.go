@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"os"
@@ -17,11 +18,7 @@ import (
 	"github.com/acpd-go/acpd/internal/num/kernel"
 )
 
-var (
-	withoutPatches = []string{"-local", "off"}
-	withoutSearch  = []string{"-normalize", "each"}
-	published      = []string{"-method", "paper"}
-)
+var published = []string{"-method", "paper"}
 
 // machine says where the figures were measured.
 func machine() table {
@@ -35,9 +32,9 @@ func machine() table {
 	}}}}
 }
 
-// accuracy has a row for each family: by default, without a stage, and as published.
+// accuracy has a row for each family: by default, and as published.
 func (l lab) accuracy(name string, families []family) table {
-	t := table{name: name, header: []string{"Family", "Error", "Seconds", "Warned", "No patches", "No search", "`paper`", "Its seconds"}}
+	t := table{name: name, header: []string{"Family", "Error", "Seconds", "Wrong", "Warned", "`paper`"}}
 	for _, f := range families {
 		t.rows = append(t.rows, row{f.name, func() ([]string, error) { return l.wholeFamily(f) }})
 	}
@@ -45,7 +42,7 @@ func (l lab) accuracy(name string, families []family) table {
 }
 
 func (l lab) wholeFamily(f family) ([]string, error) {
-	var auto, global, unsearched, paper outcomes
+	var auto, paper outcomes
 	paperFits := true
 	for _, prepare := range f.cases[:min(len(f.cases), l.mostCases)] {
 		j, err := prepare(l)
@@ -57,37 +54,45 @@ func (l lab) wholeFamily(f family) ([]string, error) {
 		}
 		// The published method has no mirror, and its time grows as the square of the points.
 		paperFits = paperFits && j.points <= l.paperPoints && !slices.Contains(j.flags, "-mirror")
-		for _, variant := range []struct {
-			into  *outcomes
-			flags []string
-			runs  bool
-		}{
-			{&auto, nil, true}, {&global, withoutPatches, j.judge != nil},
-			{&unsearched, withoutSearch, j.judge != nil}, {&paper, published, j.judge != nil && paperFits},
-		} {
-			if !variant.runs {
-				continue
-			}
-			o, err := l.register(j, "", variant.flags...)
-			if err != nil {
-				return nil, err
-			}
-			*variant.into = append(*variant.into, o)
+		o, err := l.register(j, "")
+		auto = append(auto, o)
+		if err == nil && j.judge != nil && paperFits {
+			o, err = l.register(j, "", published...)
+			paper = append(paper, o)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
 	if !paperFits {
 		paper = nil // part of a family would flatter
 	}
-	warned := slices.DeleteFunc(slices.Clone(auto), func(o outcome) bool { return !o.warned() })
-	return []string{
-		auto.errors(), auto.seconds(), fmt.Sprintf("%d/%d", len(warned), len(auto)), global.errors(), unsearched.errors(), paper.errors(), paper.seconds(),
-	}, nil
+	return []string{auto.errors(), auto.seconds(), auto.wrong(cmp.Or(f.limit, usualLimit)), fmt.Sprint(auto.count(outcome.warned)), paper.errors()}, nil
 }
+
+// usualLimit is the error beyond which a fit is wrong.
+const usualLimit = 0.25
 
 type outcomes []outcome
 
 func (all outcomes) errors() string  { return all.spread(func(o outcome) float64 { return o.error }) }
 func (all outcomes) seconds() string { return all.spread(func(o outcome) float64 { return o.Seconds }) }
+
+func (all outcomes) count(test func(outcome) bool) (n int) {
+	for _, o := range all {
+		if test(o) {
+			n++
+		}
+	}
+	return n
+}
+
+// wrong gives the share beyond a limit, and marks each of those that drew no warning.
+func (all outcomes) wrong(limit float64) string {
+	beyond := func(o outcome) bool { return !(o.error <= limit) }
+	silent := all.count(func(o outcome) bool { return beyond(o) && !o.warned() })
+	return fmt.Sprintf("%d/%d%s", all.count(beyond), len(all), strings.Repeat("†", silent))
+}
 
 // spread returns the median and, if it differs, the worst.
 func (all outcomes) spread(of func(outcome) float64) string {

@@ -23,6 +23,15 @@ func WithSnap() Option { return func(c *config) { c.snap = true } }
 // dimensions, MethodAuto and ModelNonrigid.
 func WithPinned(rows []int) Option { return func(c *config) { c.pinned = rows } }
 
+// anchors returns a few pinned points. As landmarks of their own, they keep the fit from sliding.
+func (c config) anchors(moving linalg.Matrix) linalg.Matrix {
+	all := linalg.Matrix{Rows: len(c.pinned), Cols: moving.Cols}
+	for _, row := range c.pinned {
+		all.Data = append(all.Data, moving.Row(row)...)
+	}
+	return normalize.Thin(all, 32, 0)
+}
+
 // finishProblem refuses snapping and pinning beside options that rule them out.
 func (c config) finishProblem() string {
 	switch {

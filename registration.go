@@ -121,6 +121,9 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 	}
 	if c.landmarks != nil {
 		fixed.Landmarks, moving.Landmarks = c.landmarks.fixed.matrix(), c.inFixedFrame(c.landmarks.moving)
+	} else if len(c.pinned) > 0 {
+		fixed.Landmarks = c.anchors(y)
+		moving.Landmarks = fixed.Landmarks
 	}
 	if c.start != nil {
 		moving.Memo = c.start.memo
@@ -156,6 +159,9 @@ func (c config) runAuto(ctx context.Context, x, y linalg.Matrix, frames *Transfo
 	r, err = auto.For(settings).Run(ctx, model.NewProblem(p, settings), clock)
 	if err != nil {
 		return r, err
+	}
+	if c.landmarks == nil { // any were anchors, which pinning will meet
+		r.Findings.Suspects, r.Findings.Missed = nil, 0
 	}
 	f := fitted{frames.chain, r.Patches > 0 && r.Stop != em.Observer, p.Fixed.Surface, r.Findings.Suspects}
 	if r.Stages != nil {

@@ -58,6 +58,11 @@ func mayHaveSlid(r *run) bool {
 	return r.CanPatch() && (!r.HasNormals() || unsettled(r) || r.best.Fit.Patches > 0 && r.best.Strain > 0.03)
 }
 
+// mayHaveBulged reports whether the leader is patches that hardly move a surface.
+func mayHaveBulged(r *run) bool {
+	return r.HasNormals() && r.best.Fit.Patches > 0 && r.best.Terms[score.Departure] < 0.5
+}
+
 // mayLock reports whether another way to anneal could find the same points in both sets.
 func mayLock(r *run) bool {
 	return small(r) || !r.HasNormals() || r.best.Correlation > 0.5 && r.best.Excess < 2.5 && unsettled(r)

@@ -133,14 +133,23 @@ var (
 	roughPatches  = settle(model.FirstPatches, 500, 4, 0.06)
 	coarsePatches = settle(model.FirstPatches, 1000, 10, 0.04)
 	mediumPatches = settle(250, 2500, 8, 0.02)
+	stillPatches  = held(settle(500, 8000, 16, 0.02)) // a surface in place may only have bulged
 	finePatches   = settle(500, 8000, 10, 0)
 )
 
-// over lays a pass's patches on a Taylor map. One that has found real stretch knows
-// where points lie along the surface better than they do, so they hardly slide.
-func over(pass loop.Pass) loop.Pass {
-	patches, nearest := pass.Model.(model.Patches), pass.Matcher.(match.Nearest)
-	patches.Over, nearest.Hold = true, 0.005
-	pass.Model, pass.Matcher = patches, nearest
+// held keeps points from sliding far from where a pass finds them.
+func held(pass loop.Pass) loop.Pass {
+	nearest := pass.Matcher.(match.Nearest)
+	nearest.Hold = 0.005
+	pass.Matcher = nearest
 	return pass
+}
+
+// over lays a pass's patches on a Taylor map. One that has found real stretch knows
+// where points lie along the surface better than they do.
+func over(pass loop.Pass) loop.Pass {
+	patches := pass.Model.(model.Patches)
+	patches.Over = true
+	pass.Model = patches
+	return held(pass)
 }

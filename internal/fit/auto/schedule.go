@@ -93,6 +93,7 @@ var schedule = []Round{
 	{
 		{Name: "fine patches", Stage: "local", From: from{"more patches"}, Take: 2, Apart: 0.3, Within: 0.5, Blends: true, Passes: passes{finePatches}, Detail: study, Replaces: true},
 		{Name: "patches over", Stage: "local", When: mayHaveDetail, From: taylorMaps, Take: 1, Within: 1, Passes: passes{over(finePatches)}, Detail: study},
+		{Name: "still patches", Stage: "local", When: mayHaveBulged, From: from{"as they lie"}, Passes: passes{stillPatches}, Detail: study},
 		{Name: "pointwise", Stage: "global", When: noisyCopies, From: taylorMaps, Take: 1, Passes: passes{pointwise}, Detail: study, Replaces: true},
 	},
 	// See whether the mirror image would have done better.

@@ -24,7 +24,7 @@ const (
 	pairEvery  = 2  // iterations, for pairing costs as much as all the rest
 	// σ starts at about what patches leave, and ends no lower than noiseSigmas times
 	// the noise, of which the mesh then takes up about a third.
-	firstSigma  = 0.04
+	firstSigma  = 0.03
 	lastSigma   = 0.003
 	noiseSigmas = 3
 	// The linear solve is rough, and starts from a share of the step before.
@@ -34,7 +34,7 @@ const (
 
 // The prior.
 const (
-	tension = 10 // times σ², so that the mesh is smooth over about 3σ
+	tension = 7 // times σ², so that the mesh is smooth over about 3σ
 	// Cotangent weights are negative at obtuse triangles, and huge at slivers.
 	leastCotangent, mostCotangent = 0.05, 10
 	// The fit's strain is kept, as its mean over strainRounds of smoothing. A ring

@@ -17,9 +17,10 @@ const (
 	FirstPatches = 120
 	// With fewer than manyPoints, down to a sixth of that, a prior with joints counts for more.
 	manyPoints  = 5000.0
-	jointBend   = 12.0 // a tie that has so many times the usual energy is a joint
-	solves      = 7    // steps of conjugate gradients in an M-step
-	manyToShare = 2048 // points are worth a thread
+	leastSigma  = 0.0005 // in radii: below it the priors fade no further, or patches would strain for nothing
+	jointBend   = 12.0   // a tie that has so many times the usual energy is a joint
+	solves      = 7      // steps of conjugate gradients in an M-step
+	manyToShare = 2048   // points are worth a thread
 )
 
 // Patches is many small affine maps on the moving shape, tied along it and
@@ -187,7 +188,7 @@ func (m *patches) Step(ctx context.Context, d Data, momentum float64) (Map, erro
 			return nil, err
 		}
 	}
-	strength, joint := m.Stiffness*d.Variance, 0.0
+	strength, joint := m.Stiffness*max(d.Variance, leastSigma*leastSigma*min(1, m.scale*m.scale)), 0.0
 	if m.Joints {
 		m.scale = m.medianScale()
 		scarcity := math.Sqrt(manyPoints / max(manyPoints/6, min(manyPoints, float64(m.Count()))))

@@ -17,7 +17,20 @@ func small(r *run) bool { return max(r.Fixed.Pool.Rows, r.Moving.Pool.Rows) <= 5
 // dense sets can steer the finest patches from a start that meets them loosely.
 func dense(r *run) bool { return r.Count() > 2500 }
 
-func mayBeCluttered(r *run) bool { return small(r) && r.Fixed.Pool.Rows >= r.Moving.Pool.Rows }
+func large(r *run) bool { return !small(r) || r.mustPatch() }
+
+// strained is true of a small set's leader that may have paired the wrong points.
+func strained(r *run) bool { return small(r) && r.best.Strain > 0.1 }
+
+// mayBeCluttered also takes in sets that have found only some of their copies, which its slow cooling mends.
+func mayBeCluttered(r *run) bool {
+	b := r.best
+	return small(r) && r.Fixed.Pool.Rows >= r.Moving.Pool.Rows && (b.Unexplained[1] > 0.2 || b.Strain > 0.3 || b.Terms[score.Copies] < -0.2)
+}
+
+func mayBeMispaired(r *run) bool { return strained(r) && !r.HasNormals() }
+
+func mayHaveFineDetail(r *run) bool { return large(r) && mayHaveDetail(r) }
 
 // mayHaveDetail is false of a Taylor map that meets a surface everywhere, but for noise.
 func mayHaveDetail(r *run) bool {
@@ -55,7 +68,7 @@ func mayOverlap(r *run) bool { return unsettled(r) || min(r.best.Alone[0], r.bes
 
 // mayHaveSlid reports whether patches may have met a surface by sliding along it, which leaves no gaps.
 func mayHaveSlid(r *run) bool {
-	return r.CanPatch() && (!r.HasNormals() || unsettled(r) || r.best.Fit.Patches > 0 && r.best.Strain > 0.03)
+	return r.CanPatch() && (!r.HasNormals() && !small(r) || unsettled(r) || r.best.Fit.Patches > 0 && r.best.Strain > 0.03)
 }
 
 // mayHaveBulged reports whether the leader is patches that hardly move a surface.
@@ -65,7 +78,7 @@ func mayHaveBulged(r *run) bool {
 
 // mayLock reports whether another way to anneal could find the same points in both sets.
 func mayLock(r *run) bool {
-	return small(r) || !r.HasNormals() || r.best.Correlation > 0.5 && r.best.Excess < 2.5 && unsettled(r)
+	return strained(r) || !small(r) && !r.HasNormals() || r.best.Correlation > 0.5 && r.best.Excess < 2.5 && unsettled(r) && !sampledAlike(r)
 }
 
 func mayBeMirrored(r *run) bool {

@@ -62,7 +62,7 @@ var (
 	few        = match.Nearest{Size: sets.Cells(2600), Choosers: 400, Rivals: 1}
 	firmFit    = smooth(4, few, model.Prior{Stretch: 0.003, Bend: 0.003, Twist: 0.1}, 0)
 	suppleFit  = smooth(4, few, model.Prior{Stretch: 0.003, Bend: 0.001, Twist: 0.01}, 0)
-	closestFit = smooth(anyDegree, match.Nearest{Size: sets.Spread(8000), Choosers: 3000, Rivals: 4}, model.Prior{Stretch: 0.003, Bend: 0.003, Twist: 0.1}, 0.01)
+	closestFit = smooth(anyDegree, match.Nearest{Size: sets.Spread(8000), Choosers: 3000, Rivals: 4, Tails: 2.5}, model.Prior{Stretch: 0.003, Bend: 0.003, Twist: 0.1}, 0.01)
 )
 
 // stiff bends the moving set no more than the parts that meet call for.
@@ -76,7 +76,7 @@ func stiff(degree, points, choosers, steps int, sigma float64) loop.Pass {
 
 var (
 	overlapping = []loop.Pass{stiff(0, 1000, 150, 5, 0.1), stiff(3, 1000, 250, 5, 0.04)}
-	stiffFit    = stiff(4, 8000, 1200, 10, 0.01)
+	stiffFit    = keen(stiff(4, 8000, 2000, 10, 0.01))
 	// An organ that is in place moves little beyond what a view shows of it.
 	stillFit = loop.Pass{
 		Model:   model.Taylor{From: 4, To: 4, Prior: model.Prior{Stretch: 2, Bend: 0.2, Twist: 0.02}},
@@ -133,9 +133,17 @@ var (
 	roughPatches  = settle(model.FirstPatches, 500, 4, 0.06)
 	coarsePatches = settle(model.FirstPatches, 1000, 10, 0.04)
 	mediumPatches = settle(250, 2500, 8, 0.02)
-	stillPatches  = held(settle(500, 8000, 16, 0.02)) // a surface in place may only have bulged
+	stillPatches  = held(settle(500, 3000, 12, 0.02)) // a surface in place may only have bulged
 	finePatches   = settle(500, 8000, 10, 0)
 )
+
+// keen goes by the best pairs, as a pass can that starts close.
+func keen(pass loop.Pass) loop.Pass {
+	nearest := pass.Matcher.(match.Nearest)
+	nearest.Tails = 4
+	pass.Matcher = nearest
+	return pass
+}
 
 // held keeps points from sliding far from where a pass finds them.
 func held(pass loop.Pass) loop.Pass {

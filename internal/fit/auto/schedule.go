@@ -63,7 +63,7 @@ var schedule = []Round{
 		{Name: "overlap", Stage: "search", When: searches, From: from{"as they lie", "most landmarks", "pose", "triangles"}, Take: 2, Apart: 0.3, Within: 0.4, Partial: true, Passes: overlapping, Detail: look, Quiet: true},
 		{Name: "still", Stage: "stiff", When: inPlace, From: from{"given"}, Partial: true, Passes: passes{stillFit}, Detail: study},
 		{Name: "clutter", Stage: "global", When: mayBeCluttered, From: starts, Take: 1, Apart: 0.5, Passes: passes{cluttered, lock}, Detail: study},
-		{Name: "one to one", Stage: "global", When: small, From: from{"pose"}, Take: 3, Within: 1, Passes: passes{oneToOne}, Detail: study},
+		{Name: "one to one", Stage: "global", When: mayBeMispaired, From: from{"pose"}, Take: 3, Within: 1, Passes: passes{oneToOne}, Detail: study},
 	},
 	{
 		{Name: "stiff", Stage: "stiff", From: from{"overlap"}, Take: 1, Passes: passes{stiffFit}, Detail: study},
@@ -91,8 +91,8 @@ var schedule = []Round{
 		{Name: "more patches", Stage: "local", When: mayHaveDetail, From: patchMaps, Take: 2, Apart: 0.03, Within: 0.8, Passes: passes{mediumPatches}, Detail: study, Replaces: true},
 	},
 	{
-		{Name: "fine patches", Stage: "local", From: from{"more patches"}, Take: 2, Apart: 0.3, Within: 0.5, Blends: true, Passes: passes{finePatches}, Detail: study, Replaces: true},
-		{Name: "patches over", Stage: "local", When: mayHaveDetail, From: taylorMaps, Take: 1, Within: 1, Passes: passes{over(finePatches)}, Detail: study},
+		{Name: "fine patches", Stage: "local", When: large, From: from{"more patches"}, Take: 2, Apart: 0.3, Within: 0.5, Blends: true, Passes: passes{finePatches}, Detail: study, Replaces: true},
+		{Name: "patches over", Stage: "local", When: mayHaveFineDetail, From: taylorMaps, Take: 1, Within: 1, Passes: passes{over(finePatches)}, Detail: study},
 		{Name: "still patches", Stage: "local", When: mayHaveBulged, From: from{"as they lie"}, Passes: passes{stillPatches}, Detail: study},
 		{Name: "pointwise", Stage: "global", When: noisyCopies, From: taylorMaps, Take: 1, Passes: passes{pointwise}, Detail: study, Replaces: true},
 	},

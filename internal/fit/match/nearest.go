@@ -1,6 +1,7 @@
 package match
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -13,8 +14,8 @@ import (
 )
 
 const (
-	// tails is Student's degrees of freedom, and outlier the likelihood of having no partner.
-	tails, outlier = 8, 0.001
+	// outlier is the likelihood of having no partner.
+	outlier = 0.001
 	// Each variance falls to inflation times its estimate.
 	inflation = 1.4
 	// pointwisePrior multiplies the priors where the variance is mostly the points' spacing.
@@ -36,6 +37,8 @@ type Nearest struct {
 	Rivals   int     // the nearest points that share in being a partner
 	Sigma    float64 // the first is at least this, in radii
 	Cooling  float64 // a step leaves at least this much of σ²
+	// Tails is Student's degrees of freedom, 8 if it is 0. With fewer, a fit that is close trusts only its best pairs.
+	Tails float64
 	// Hold, in radii, is how far points are expected to slide from where they start, if it is not 0.
 	Hold float64
 	// Anchor is the same for every direction.
@@ -57,9 +60,7 @@ type nearest struct {
 // Open takes the pair's samples.
 func (k Nearest) Open(_ context.Context, p model.Problem, from model.Candidate) (Matcher, error) {
 	x, y := p.Samples(k.Size)
-	if k.Choosers == 0 {
-		k.Choosers = k.Size.Count
-	}
+	k.Choosers, k.Tails = cmp.Or(k.Choosers, k.Size.Count), cmp.Or(k.Tails, 8)
 	w := p.Workspace()
 	n := &nearest{Nearest: k, Pairing: w.Pairing.Reset(p.Pair, x, y, k.Choosers, k.Rivals, p.Threads), partial: from.Partial, threads: p.Threads}
 	n.pull = newSprings(w, y, n.HasNormals())
@@ -187,7 +188,7 @@ func (n *nearest) weigh(rivals []rival, i int) (total float64) {
 		if n.X.Features.Cols > 0 {
 			mahalanobis2 += n.Unlike(y, x)
 		}
-		t := tails / (tails + mahalanobis2)
+		t := n.Tails / (n.Tails + mahalanobis2)
 		likelihood := (t * t) * (t * t) * t
 		total, r.y, r.x, r.weight = total+likelihood, y, x, likelihood*t
 	}

@@ -38,7 +38,7 @@ var (
 	// Fixed points may go without a partner. It bends early and easily, and so comes to rest elsewhere.
 	partialMoving = anneal(2, 2, model.Prior{Stretch: 0.2, Bend: 0.02}, match.Soft{Floor: 0.6, Outliers: 0.1, Passes: 1, Memory: 0.9, Boost: 1, Unblur: true})
 	// Every moving point has a partner, among as much clutter again.
-	cluttered = anneal(0, 6, model.Prior{Stretch: 0.3, Bend: 0.1}, match.Soft{Floor: 0.4, Cooling: 0.9, Outliers: 0.5, Passes: 2, Memory: 1, Boost: 5, Unblur: true})
+	cluttered = anneal(0, 6, model.Prior{Stretch: 0.3, Bend: 0.1}, match.Soft{Floor: 0.6, Cooling: 0.9, Outliers: 0.5, Passes: 2, Memory: 1, Boost: 5, Unblur: true})
 
 	// Optimal transport: all mass must meet, so the sets' densities say where points belong.
 	massPrior  = model.Prior{Stretch: 0.7, Bend: 0.005}
@@ -62,7 +62,7 @@ var (
 	few        = match.Nearest{Size: sets.Cells(2600), Choosers: 400, Rivals: 1}
 	firmFit    = smooth(4, few, model.Prior{Stretch: 0.003, Bend: 0.003, Twist: 0.1}, 0)
 	suppleFit  = smooth(4, few, model.Prior{Stretch: 0.003, Bend: 0.001, Twist: 0.01}, 0)
-	closestFit = smooth(anyDegree, match.Nearest{Size: sets.Spread(8000), Choosers: 3000, Rivals: 4, Tails: 2.5}, model.Prior{Stretch: 0.003, Bend: 0.003, Twist: 0.1}, 0.01)
+	closestFit = smooth(anyDegree, match.Nearest{Size: sets.Spread(8000), Choosers: 3000, Rivals: 2, Tails: 2.5}, model.Prior{Stretch: 0.003, Bend: 0.003, Twist: 0.1}, 0.01)
 )
 
 // stiff bends the moving set no more than the parts that meet call for.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/acpd-go/acpd/internal/fit/auto"
 	"github.com/acpd-go/acpd/internal/fit/sets"
+	"github.com/acpd-go/acpd/internal/geom/spatial"
 	"github.com/acpd-go/acpd/internal/lab/fixture"
 	"github.com/acpd-go/acpd/internal/lab/synth"
 	"github.com/acpd-go/acpd/linalg"
@@ -93,7 +94,7 @@ func TestAlwaysKeepsPatchesAndStiffnessHoldsThemStill(t *testing.T) {
 	if solved(job, c).Patches == 0 {
 		t.Error("no patches were kept")
 	}
-	free := auto.Default.Without("patches over") // which are held still anyway
+	free := auto.Default.Without("patches over", "still patches") // which are held still anyway
 	supple := run(free, sets.Input{Points: job.Fixed}, sets.Input{Points: job.Moving}, c)
 	c.Stiffness = 100
 	stiff := run(free, sets.Input{Points: job.Fixed}, sets.Input{Points: job.Moving}, c)
@@ -158,5 +159,22 @@ func TestAnyPartCanBeSwitchedOff(t *testing.T) {
 				t.Errorf("%s still runs", name)
 			}
 		}
+	}
+}
+
+// Patches strain least if the whole surface slides towards a bulge, but a user who
+// measures change needs the rest to stay.
+func TestWhatHasNotChangedStaysInPlace(t *testing.T) {
+	skipIfShort(t)
+	job := synth.Dent(synth.Rand(6), 2500, 0.06)
+	var same []int
+	for i := range job.Moving.Rows {
+		if spatial.Distance2(job.Moving.Row(i), job.Truth.Row(i)) < 1e-8 {
+			same = append(same, i)
+		}
+	}
+	o := solved(job, fixture.Defaults())
+	if wantNear(t, synth.Pick(o.moved, same), synth.Pick(job.Moving, same), 0.005); o.Patches == 0 {
+		t.Error("the dent has no patches")
 	}
 }

@@ -87,7 +87,7 @@ var schedule = []Round{
 	{{Name: "rough overlap", Stage: "search", When: lost, From: from{"local poses"}, Partial: true, Passes: passes{stiff(0, 1000, 60, 5, 0.06)}, Detail: peek, Quiet: true, Sketch: true}},
 	{{Name: "slight overlap", Stage: "stiff", From: from{"rough overlap"}, Take: 2, Apart: 0.3, Besides: from{"stiff", "stiff part"}, Passes: passes{overlapping[1], stiffFit}, Detail: study}},
 	{ // Give the leaders more freedom.
-		{Name: "fine smooth", Stage: "global", From: from{"smooth", "posed", "supple"}, Take: 1, Within: 1, Passes: passes{closestFit, lock}, Detail: study, Replaces: true},
+		{Name: "fine smooth", Stage: "global", From: from{"smooth", "posed", "supple", "clutter"}, Take: 1, Within: 1, Passes: passes{closestFit, lock}, Detail: study, Replaces: true},
 		{Name: "more patches", Stage: "local", When: mayHaveDetail, From: patchMaps, Take: 2, Apart: 0.03, Within: 0.8, Passes: passes{mediumPatches}, Detail: study, Replaces: true},
 	},
 	{

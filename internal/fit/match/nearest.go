@@ -37,7 +37,8 @@ type Nearest struct {
 	Rivals   int     // the nearest points that share in being a partner
 	Sigma    float64 // the first is at least this, in radii
 	Cooling  float64 // a step leaves at least this much of σ²
-	// Tails is Student's degrees of freedom, 8 if it is 0. With fewer, a fit that is close trusts only its best pairs.
+	// Tails is Student's degrees of freedom on a surface, where a close fit does better
+	// with fewer than the usual 8: some planes suit their points badly.
 	Tails float64
 	// Hold, in radii, is how far points are expected to slide from where they start, if it is not 0.
 	Hold float64
@@ -60,7 +61,9 @@ type nearest struct {
 // Open takes the pair's samples.
 func (k Nearest) Open(_ context.Context, p model.Problem, from model.Candidate) (Matcher, error) {
 	x, y := p.Samples(k.Size)
-	k.Choosers, k.Tails = cmp.Or(k.Choosers, k.Size.Count), cmp.Or(k.Tails, 8)
+	if k.Choosers = cmp.Or(k.Choosers, k.Size.Count); k.Tails == 0 || !p.HasNormals() {
+		k.Tails = 8
+	}
 	w := p.Workspace()
 	n := &nearest{Nearest: k, Pairing: w.Pairing.Reset(p.Pair, x, y, k.Choosers, k.Rivals, p.Threads), partial: from.Partial, threads: p.Threads}
 	n.pull = newSprings(w, y, n.HasNormals())

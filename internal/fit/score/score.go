@@ -99,9 +99,11 @@ type Rating struct {
 	Places linalg.Matrix // where a few moving points went
 }
 
-// Rate returns a candidate's rating. A map that overflows gets the worst.
+// Worst is the rating of a map that overflows.
+var Worst = Rating{Total: math.Inf(1), Merit: math.Inf(1), Excess: math.Inf(1), Alone: [2]float64{1, 1}, Unexplained: [2]float64{1, 1}}
+
+// Rate returns a candidate's rating.
 func Rate(ctx context.Context, p model.Problem, m model.Map, d Detail) (Rating, error) {
-	worst := Rating{Total: math.Inf(1), Merit: math.Inf(1), Excess: math.Inf(1), Alone: [2]float64{1, 1}}
 	x, y := p.Samples(sets.Spread(d.Points))
 	p, done := p.Borrow()
 	defer done()
@@ -111,7 +113,7 @@ func Rate(ctx context.Context, p model.Problem, m model.Map, d Detail) (Rating, 
 		err = r.assumptions(p, m)
 	}
 	if err != nil {
-		return worst, nil
+		return Worst, nil
 	}
 	if y.Whole && y.Len() <= sparseCount { // so a point is judged halfway to where its neighbours would take it
 		followed := y.ByNeighbours(moved.Points)
@@ -128,7 +130,7 @@ func Rate(ctx context.Context, p model.Problem, m model.Map, d Detail) (Rating, 
 	r.meeting(p, g)
 	r.Total, r.Merit = r.Terms.Total(&Weights), kernel.Dot(r.Terms[:Departure], Weights[:Departure])
 	if math.IsNaN(r.Total) {
-		return worst, nil
+		return Worst, nil
 	}
 	return r, nil
 }

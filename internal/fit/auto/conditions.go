@@ -33,7 +33,7 @@ func strained(r *run) bool { return small(r) && r.leader().Strain > 0.1 }
 // mayBeCluttered also takes in sets that have found only some of their copies, which its slow cooling mends.
 func mayBeCluttered(r *run) bool {
 	b := r.leader()
-	return small(r) && r.Fixed.Pool.Rows >= r.Moving.Pool.Rows && (b.Unexplained[1] > 0.2 || b.Strain > 0.3 || b.Terms[score.Copies] < -0.2)
+	return small(r) && r.Fixed.Pool.Rows >= r.Moving.Pool.Rows && (b.Unexplained[1] > 0.2 || b.Strain > 0.3 || b.Terms[score.Copies] < -0.2 && strained(r))
 }
 
 func mayBeMispaired(r *run) bool { return strained(r) && !r.HasNormals() }

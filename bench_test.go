@@ -77,7 +77,7 @@ func BenchmarkTruncatedEStep(b *testing.B) {
 
 // mSteps runs a benchmark over dimension, point count and degree.
 func mSteps(b *testing.B, run func(b *testing.B, y, z matrix, degree int)) {
-	for _, c := range [][3]int{{2, 2000, 10}, {3, 2000, 2}, {3, 2000, 5}, {3, 1000, 10}, {3, 2000, 10}, {3, 4000, 10}, {3, 32000, 10}} {
+	for _, c := range [][3]int{{2, 2000, 10}, {3, 2000, 2}, {3, 2000, 5}, {3, 2000, 10}, {3, 32000, 10}} {
 		b.Run(fmt.Sprintf("d=%d/n=%d/q=%d", c[0], c[1], c[2]), func(b *testing.B) {
 			z, y := benchPair(c[0], c[1])
 			run(b, y, z, c[2])
@@ -124,7 +124,7 @@ func BenchmarkAutoMStep(b *testing.B) {
 // BenchmarkKernelCPDMStep solves the n×n system that the Taylor map replaces.
 // It has one thread, so compare it with the others at -cpu 1.
 func BenchmarkKernelCPDMStep(b *testing.B) {
-	for _, n := range []int{1000, 2000, 4000} {
+	for _, n := range []int{1000, 2000} {
 		b.Run(fmt.Sprintf("d=3/n=%d", n), func(b *testing.B) {
 			z, y := benchPair(3, n)
 			field, rho := baseline.NewKernelField(y), filled(n, 0.9)
@@ -170,7 +170,7 @@ func BenchmarkRegister(b *testing.B) {
 		dim, n, degree int
 	}{
 		{acpd.MethodPaper, 2, 1000, 10}, {acpd.MethodPaper, 3, 2000, 5}, {acpd.MethodPaper, 3, 2000, 10}, {acpd.MethodPaper, 3, 8000, 10},
-		{acpd.MethodAuto, 2, 1000, 10}, {acpd.MethodAuto, 3, 1000, 10}, {acpd.MethodAuto, 3, 10_000, 5}, {acpd.MethodAuto, 3, 10_000, 10},
+		{acpd.MethodAuto, 2, 1000, 10}, {acpd.MethodAuto, 3, 1000, 10}, {acpd.MethodAuto, 3, 10_000, 10},
 		{acpd.MethodAuto, 3, 100_000, 10}, {acpd.MethodAuto, 3, 1_000_000, 10},
 	} {
 		b.Run(fmt.Sprintf("method=%v/d=%d/n=%d/q=%d", c.method, c.dim, c.n, c.degree), func(b *testing.B) {

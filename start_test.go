@@ -200,6 +200,9 @@ func TestUnrelatedSetsAreNotGood(t *testing.T) {
 		judged(t, job, false, "show the same thing")
 		judged(t, job, false, "ModelNonrigid", acpd.WithModel(acpd.ModelSimilarity))
 	}
+	// Patches can lay a blob on a figure's trunk, as if it were a part.
+	r = synth.Rand(3)
+	judged(t, synth.Pair{Fixed: synth.Figure(r, 2000, 0.5).Fixed, Moving: synth.Surface(r, 2000)}, false, "show the same thing")
 }
 
 func TestMisplacedLandmarksAreSetAside(t *testing.T) {

@@ -43,8 +43,8 @@ type Terms [termCount]float64
 // Names are the terms'.
 var Names = [termCount]string{"gap", "copies", "normals", "unexplained", "bump", "alone", "density", "features", "landmarks", "strain", "freedom", "sparse", "effort", "departure", "displaced", "rotation"}
 
-// Weights are fitted by internal/lab/candidates, but for those of features and
-// landmarks, which its cases are too few to show.
+// Weights are adjusted from a fit to many cases, as internal/lab/candidates makes one.
+// Those of features and landmarks are chosen, since too few cases have any.
 var Weights = Terms{
 	Gap: 1, Copies: 4, Normals: 0.7, Unexplained: 1.25, Bump: 0.8, Alone: 0.5, Density: 1, Features: 3, Landmarks: 0.5,
 	Strain: 0.15, Freedom: 1, Sparse: 1.8, Effort: 15, Departure: 2.3, Displaced: 1.5, Rotation: 0.3,

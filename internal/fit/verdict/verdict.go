@@ -50,7 +50,8 @@ func (f Findings) faults() []fault {
 	unexplained, limit, strain := min(f.Unexplained[0], f.Unexplained[1]), mostUnexplained, mostStrain
 	switch {
 	case f.Patches && !f.Pointwise:
-		limit, strain = mostPatchUnexplained, mostPatchStrain
+		// Given strain, they could lay a set on some part of any other.
+		limit, strain = mostPatchUnexplained, mostPatchStrain*(1-max(f.Alone[0], f.Alone[1])/2)
 	case f.Patches && unexplained < allPaired:
 		strain = math.Inf(1)
 	}
@@ -95,7 +96,7 @@ func (f Findings) Verdict(u Untried) (grade Grade, doubts []Doubt) {
 	switch {
 	case f.Handful && (f.Lead < handfulLead || f.Unsearched) && !f.Exact:
 		doubts = append(doubts, Doubt{"handful", "a handful of points can be paired up in many ways. " + pin})
-	case f.Lead < leastLead && doubts == nil:
+	case f.Lead < leastLead+min(f.Alone[0], f.Alone[1]) && doubts == nil: // the less they share, the more ways they meet by chance
 		doubts = append(doubts, Doubt{"ambiguous", "another pose fits as well, as when a shape is symmetric. " + pin + ", or WithFeatures"})
 	}
 	if f.Hurried {

@@ -153,6 +153,7 @@ func (l lab) stages() table {
 				return nil, err
 			}
 			stages, err := l.stagesOf(j)
+			stages = stages[:max(0, len(stages)-2)] // the last two, the E-steps and M-steps, lie within the others
 			var total float64
 			for _, s := range stages {
 				total += s.Seconds

@@ -43,3 +43,25 @@ func TestOneToOnePairsCellsOfWhichEachSetLacksSome(t *testing.T) {
 		t.Errorf("%d of %d rows have the wrong partner, or wrongly have one or none", wrong, len(matches))
 	}
 }
+
+// A few landmarks of two species lie much further apart than the typical pair.
+func TestOneToOnePairsTheOddOnesOfASparseSet(t *testing.T) {
+	moving := synth.Cloud(synth.Rand(3), 26, 3)
+	fixed := noisy(4, moving, 0.06)
+	for row := range 3 {
+		fixed.Row(row)[row] += 0.45
+	}
+	res, err := acpd.Register(context.Background(), points(fixed), points(moving), acpd.WithModel(acpd.ModelRigid))
+	if err != nil {
+		t.Fatal(err)
+	}
+	matches, err := res.OneToOne(context.Background())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for row, m := range matches {
+		if m.Fixed != row {
+			t.Errorf("row %d has %+v", row, m)
+		}
+	}
+}

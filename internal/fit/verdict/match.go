@@ -34,10 +34,12 @@ func (j Judge) OneToOne(ctx context.Context, registered, fixed linalg.Matrix, fo
 	if err != nil {
 		return err
 	}
+	// The residual goes by the typical pair, and in a sparse set the worst lie much further apart.
+	reach := max(m.reach, min(9*j.Residual/m.frame.Scale, 2*m.spacing))
 	offers := make([][rivals]offer, registered.Rows)
 	err = m.each(ctx, registered, func(row int, near []spatial.Neighbour) {
 		for k, n := range near {
-			offers[row][k] = offer{int32(n.Index), float32(max(0, 1-n.Distance2/(m.reach*m.reach)))}
+			offers[row][k] = offer{int32(n.Index), float32(max(0, 1-n.Distance2/(reach*reach)))}
 		}
 	})
 	if err != nil {

@@ -72,10 +72,15 @@ func lost(r *run) bool {
 }
 
 // mayOverlap also takes in a leader that leaves part of each set alone, which can be done in many ways.
-func mayOverlap(r *run) bool { return unsettled(r) || min(r.leader().Alone[0], r.leader().Alone[1]) > 0.06 }
+func mayOverlap(r *run) bool {
+	return unsettled(r) || min(r.leader().Alone[0], r.leader().Alone[1]) > 0.06
+}
 
 // mayHaveSlid reports whether patches may have met a surface by sliding along it, which leaves no gaps.
 func mayHaveSlid(r *run) bool {
+	if small(r) && r.Dim() == 3 && !r.HasNormals() { // a sparse cloud has nothing to slide along
+		return false
+	}
 	return r.CanPatch() && (!r.HasNormals() && !small(r) || unsettled(r) || r.leader().Fit.Patches > 0 && r.leader().Strain > 0.03)
 }
 

@@ -133,7 +133,7 @@ var (
 	roughPatches  = settle(model.FirstPatches, 500, 4, 0.06)
 	coarsePatches = settle(model.FirstPatches, 1000, 10, 0.04)
 	mediumPatches = settle(250, 2500, 8, 0.02)
-	stillPatches  = held(settle(500, 3000, 12, 0.02)) // a surface in place may only have bulged
+	stillPatches  = held(settle(250, 2500, 10, 0.015)) // a surface in place may only have bulged
 	finePatches   = settle(500, 8000, 10, 0)
 )
 

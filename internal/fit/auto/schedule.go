@@ -62,17 +62,15 @@ var schedule = []Round{
 		{Name: "posed", Stage: "global", From: from{"pose"}, Take: 1, Apart: 0.3, Besides: from{"smooth"}, Passes: smoothly, Detail: study},
 		{Name: "overlap", Stage: "search", When: searches, From: from{"as they lie", "most landmarks", "pose", "triangles"}, Take: 2, Apart: 0.3, Within: 0.4, Partial: true, Passes: overlapping, Detail: look, Quiet: true},
 		{Name: "still", Stage: "stiff", When: inPlace, From: from{"given"}, Partial: true, Passes: passes{stillFit}, Detail: study},
-		{Name: "clutter", Stage: "global", When: mayBeCluttered, From: starts, Take: 1, Apart: 0.5, Passes: passes{cluttered, lock}, Detail: study},
-		{Name: "one to one", Stage: "global", When: mayBeMispaired, From: from{"pose"}, Take: 3, Within: 1, Passes: passes{oneToOne}, Detail: study},
 	},
 	{
 		{Name: "stiff", Stage: "stiff", From: from{"overlap"}, Take: 1, Passes: passes{stiffFit}, Detail: study},
 		{Name: "supple", Stage: "global", When: mayLock, From: starts, Take: 1, Apart: 0.5, Passes: passes{partialMoving, suppleFit, lock}, Detail: study},
+		{Name: "clutter", Stage: "global", When: mayBeCluttered, From: starts, Take: 1, Apart: 0.5, Passes: passes{cluttered, lock}, Detail: study},
+		{Name: "one to one", Stage: "global", When: mayBeMispaired, From: from{"pose"}, Take: 3, Within: 1, Passes: passes{oneToOne}, Detail: study},
 	},
-	{
-		{Name: "mass", Stage: "global", When: sampledAlike, From: starts, Take: 1, Apart: 0.5, Passes: passes{coarseMass, fineMass, finestMass, lock}, Detail: study},
-		{Name: "patches", Stage: "local", When: mayBend, From: taylorMaps, Take: 1, Passes: passes{coarsePatches}, Detail: study},
-	},
+	{{Name: "patches", Stage: "local", When: mayBend, From: taylorMaps, Take: 1, Passes: passes{coarsePatches}, Detail: study}},
+	{{Name: "mass", Stage: "global", When: sampledAlike, From: starts, Take: 1, Apart: 0.5, Passes: passes{coarseMass, fineMass, finestMass, lock}, Detail: study}}, // alone, as it can use every thread
 	{ // If that leaves doubt, look for parts and limbs.
 		{Name: "transport", Stage: "local", When: mayHaveSlid, From: from{"equal areas"}, Passes: passes{transport(0.3, 0.83, 24)}, Detail: look, Quiet: true, Sketch: true},
 		{Name: "whole", Stage: "local", When: unsettled, From: from{"growth"}, Passes: passes{toWhole, transport(0.15, 0.8, 14)}, Detail: look, Quiet: true, Sketch: true},

@@ -178,3 +178,27 @@ func TestWhatHasNotChangedStaysInPlace(t *testing.T) {
 		t.Error("the dent has no patches")
 	}
 }
+
+// With no noise to stop them, the finest patches may slide along a curve until they fold it.
+func TestPatchesDoNotFoldACleanCurve(t *testing.T) {
+	skipIfShort(t)
+	c := fixture.Defaults()
+	c.AlwaysPatches, c.MaxDegree = true, 2
+	bump := synth.Warp(func(dst, p []float64) {
+		push := 2.4 * math.Exp(-((p[0]-30)*(p[0]-30)+p[1]*p[1])/400)
+		dst[0], dst[1] = p[0]-0.2*p[1]+push, p[1]+0.2*p[0]+0.004*p[0]*p[0]+push
+	})
+	outline := func(u float64) []float64 {
+		sin, cos := math.Sincos(2 * math.Pi * u)
+		r := 1 + 0.2*math.Cos(6*math.Pi*u) + 0.15*math.Sin(4*math.Pi*u)
+		return []float64{50 * r * cos, 30 * r * sin}
+	}
+	for seed := range uint64(6) {
+		r := synth.Rand(seed)
+		moving := trace(300, func(float64) []float64 { return outline(r.Float64()) })
+		o := solved(synth.Warped(moving, moving, bump), c)
+		if least := slices.Min(fixture.Must(o.chain.Determinants(context.Background(), trace(3000, outline), 1))); !(least > 0) {
+			t.Errorf("seed %d: a determinant is %.2g", seed, least)
+		}
+	}
+}

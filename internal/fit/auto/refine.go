@@ -36,7 +36,7 @@ func (r *run) refine(ctx context.Context, next []*Candidate) error {
 	whole := !r.Budget.Late() // a row that was cut short may not have caught up with its parent
 	for _, c := range next[:done] {
 		if c.Fit.Iteration > 0 {
-			c.Eligible, c.Parent.Eligible = !c.row.Quiet, c.Parent.Eligible && !(whole && c.row.Replaces && c.Fit.Patches > 0 == (c.Parent.Fit.Patches > 0))
+			c.Eligible, c.Parent.Eligible = !c.row.Quiet, c.Parent.Eligible && !(whole && c.replacesParent())
 			r.made[c.By], r.all = append(r.made[c.By], c), append(r.all, c)
 		}
 	}
@@ -50,6 +50,13 @@ func (r *run) refine(ctx context.Context, next []*Candidate) error {
 		r.journal.Lead(r.best.Fit)
 	}
 	return nil
+}
+
+// replacesParent is true of a finer fit of the same kind. That is usually the closer to
+// the truth even if its freedom costs it the score, unless it has run away.
+func (c *Candidate) replacesParent() bool {
+	const setback = 0.5
+	return c.row.Replaces && c.Fit.Patches > 0 == (c.Parent.Fit.Patches > 0) && !(c.Total > c.Parent.Total+setback)
 }
 
 // improve takes a candidate through its row's passes, rates it, and reports whether it is exact.

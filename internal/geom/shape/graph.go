@@ -150,7 +150,7 @@ func (s *Shape) joined(links [][2]int32) *Graph {
 	for links = slices.Clip(links); ; {
 		bridges := s.bridges(pieces)
 		if len(bridges) == 0 {
-			return NewGraph(s.Points, links)
+			return s.closed(links)
 		}
 		for _, l := range bridges {
 			pieces.join(l[0], l[1])
@@ -158,6 +158,31 @@ func (s *Shape) joined(links [][2]int32) *Graph {
 		links = append(links, bridges...)
 	}
 }
+
+// closed returns the graph of the links, and of one between an outline's two ends if
+// they lie no further apart than twice the longest. Random samples leave such a gap.
+func (s *Shape) closed(links [][2]int32) *Graph {
+	g := NewGraph(s.Points, links)
+	if s.Dim != 2 || s.Normals == nil {
+		return g
+	}
+	farthest := func(from int32) int32 {
+		_, distances := g.Regions(from)
+		return int32(slices.Index(distances, slices.Max(distances)))
+	}
+	length := func(l [2]int32) float64 { return s.Points[l[0]].Minus(s.Points[l[1]]).Length() }
+	end, longest := farthest(0), 0.0
+	for _, l := range links {
+		longest = max(longest, length(l))
+	}
+	if ends := [2]int32{end, farthest(end)}; length(ends) < min(2*longest, widestGap*s.Spacing) {
+		return NewGraph(s.Points, append(links, ends))
+	}
+	return g
+}
+
+// widestGap, in spacings, is seldom passed among thousands of random points on a curve.
+const widestGap = 40
 
 // bridges returns a short link out of each piece but the largest.
 func (s *Shape) bridges(p pieces) (links [][2]int32) {

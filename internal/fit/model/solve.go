@@ -6,6 +6,7 @@ import (
 
 	"github.com/acpd-go/acpd/internal/geom/shape"
 	"github.com/acpd-go/acpd/internal/geom/vec"
+	"github.com/acpd-go/acpd/internal/num/buffer"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
@@ -32,14 +33,8 @@ type sums struct {
 	residual []patch
 }
 
-func zeroed[T patch | moments | roundMoments | float64 | int32](buffer []T, n int) []T {
-	buffer = slices.Grow(buffer[:0], n)[:n]
-	clear(buffer)
-	return buffer
-}
-
 func (s *sums) clear(patches int) {
-	s.moments, s.round, s.residual = zeroed(s.moments, patches), zeroed(s.round, patches), zeroed(s.residual, patches)
+	s.moments, s.round, s.residual = buffer.Zeroed(s.moments, patches), buffer.Zeroed(s.round, patches), buffer.Zeroed(s.residual, patches)
 }
 
 // improve moves the patches towards the minimum of the pulls and two priors: the
@@ -124,7 +119,7 @@ func (t *tie) mismatch(patches []patch) (gap vec.V, slope patch) {
 
 // bends returns each tie's energy.
 func (f *field) bends(dst []float64) []float64 {
-	dst = zeroed(dst, len(f.ties))
+	dst = buffer.Zeroed(dst, len(f.ties))
 	for i := range f.ties {
 		t := &f.ties[i]
 		gap, slope := t.mismatch(f.patches)
@@ -134,7 +129,7 @@ func (f *field) bends(dst []float64) []float64 {
 }
 
 func (s *solver) addTies(f *field, bend, joint float64) {
-	s.gap, s.slope = zeroed(s.gap, len(f.ties)), zeroed(s.slope, len(f.ties))
+	s.gap, s.slope = buffer.Zeroed(s.gap, len(f.ties)), buffer.Zeroed(s.slope, len(f.ties))
 	usual := 1.0
 	if joint > 0 {
 		s.slope = f.bends(s.slope)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/acpd-go/acpd/internal/geom/vec"
+	"github.com/acpd-go/acpd/internal/num/buffer"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 )
 
@@ -17,7 +18,7 @@ type system struct {
 
 // link enters each tie both ways, with the weights of its two terms.
 func (s *system) link(ties []tie, gap, slope []float64) {
-	s.first, s.links = zeroed(s.first, len(s.blocks)+1), slices.Grow(s.links[:0], 2*len(ties))[:2*len(ties)]
+	s.first, s.links = buffer.Zeroed(s.first, len(s.blocks)+1), slices.Grow(s.links[:0], 2*len(ties))[:2*len(ties)]
 	for _, t := range ties {
 		s.first[t.a]++
 		s.first[t.b]++
@@ -42,7 +43,7 @@ func (s *system) link(ties []tie, gap, slope []float64) {
 // never multiplies by them: a direction is D⁻¹r + βp, so D times it is r + βDp.
 func (s *system) solve(right []patch, iterations int) {
 	n := kernel.PatchSize * len(right)
-	s.buffer = zeroed(s.buffer, 5*n)
+	s.buffer = buffer.Zeroed(s.buffer, 5*n)
 	part := func(i int) []float64 { return s.buffer[i*n:][:n] }
 	residual, step, direction, diagonal, spare := part(0), part(1), part(2), part(3), part(4)
 	for j := range right {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/acpd-go/acpd/internal/geom/taylor"
+	"github.com/acpd-go/acpd/internal/num/buffer"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/sam"
@@ -78,7 +79,7 @@ func (f *Fitter) evidence(ctx context.Context, s *system, prior Prior) (e Eviden
 // inverse of the matrix that was last factored. That has left Lᵀ above the diagonal.
 func (f *Fitter) inverse(dst []float64, terms, axes int) []float64 {
 	n := terms * axes
-	f.root = zeroed(f.root, n*n) // L⁻ᵀ
+	f.root = buffer.Zeroed(f.root, n*n) // L⁻ᵀ
 	for i := n - 1; i >= 0; i-- {
 		at, scale := i*n+i, 1/f.matrix[i*n+i]
 		f.root[at] = scale
@@ -86,7 +87,7 @@ func (f *Fitter) inverse(dst []float64, terms, axes int) []float64 {
 			kernel.MulAdd(1, rest, rest, -scale, f.matrix[at+1:], n, f.root[at+n+1:], n, f.root[at+1:], n)
 		}
 	}
-	dst = zeroed(dst, terms*terms)
+	dst = buffer.Zeroed(dst, terms*terms)
 	kernel.MulAddT(terms, terms, axes*n, 1/float64(axes), f.root, axes*n, f.root, axes*n, dst, terms)
 	return dst
 }
@@ -99,7 +100,7 @@ func (e Evidence) Variances(points linalg.Matrix) []float64 {
 		return nil
 	}
 	terms, variances := f.system.Len(), make([]float64, points.Rows)
-	f.root = resized(f.root, terms*taylor.TileSize)
+	f.root = buffer.Resized(f.root, terms*taylor.TileSize)
 	f.walker.Walk(f.system.Basis, points, func(lo, hi int, features, _ []float64) {
 		n, sums := taylor.Padded(hi-lo), variances[lo:hi]
 		taylor.Product(f.root, linalg.Matrix{Rows: terms, Cols: terms, Data: f.after}, features, n)

@@ -3,6 +3,7 @@ package refit
 import (
 	"context"
 
+	"github.com/acpd-go/acpd/internal/num/buffer"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
@@ -28,11 +29,11 @@ func (f *Fitter) sum(ctx context.Context, sp *space, twice bool, points, weights
 	for len(f.slots) < parallel.Slots(f.threads, chunks) {
 		f.slots = append(f.slots, momentBuffers{})
 	}
-	f.total = zeroed(f.total, (order+1)*channels*width)
+	f.total = buffer.Zeroed(f.total, (order+1)*channels*width)
 	total := f.total
 	err := parallel.Fold(ctx, f.threads, chunks, func(slot, chunk int) {
 		b := &f.slots[slot]
-		b.sums = zeroed(b.sums, len(total))
+		b.sums = buffer.Zeroed(b.sums, len(total))
 		end := min(points.Rows, (chunk+1)*chunkPoints)
 		for lo := chunk * chunkPoints; lo < end && ctx.Err() == nil; lo += tile {
 			b.add(rest, order, rowRange(points, lo, min(lo+tile, end)), rowRange(weights, lo, min(lo+tile, end)))
@@ -41,7 +42,7 @@ func (f *Fitter) sum(ctx context.Context, sp *space, twice bool, points, weights
 
 	// Within a degree, the basis lists falling powers of x, so rising degrees of γ′.
 	moments := linalg.Matrix{Rows: multiindex.Count(points.Cols, order), Cols: channels}
-	f.moments = resized(f.moments, moments.Rows*channels)
+	f.moments = buffer.Resized(f.moments, moments.Rows*channels)
 	moments.Data = f.moments[:0]
 	for degree := range order + 1 {
 		term := 0
@@ -60,9 +61,9 @@ func (f *Fitter) sum(ctx context.Context, sp *space, twice bool, points, weights
 func (b *momentBuffers) add(rest *multiindex.Basis, order int, points, weights linalg.Matrix) {
 	n := (points.Rows + kernel.Lanes - 1) / kernel.Lanes * kernel.Lanes
 	channels, width := weights.Cols, restTerms(rest, order)
-	b.coords = resized(b.coords, points.Cols*n)
-	b.features = resized(b.features, width*n)
-	b.weights = resized(b.weights, (order+1)*channels*n)
+	b.coords = buffer.Resized(b.coords, points.Cols*n)
+	b.features = buffer.Resized(b.features, width*n)
+	b.weights = buffer.Resized(b.weights, (order+1)*channels*n)
 	transposeInto(b.coords, points, n)
 	transposeInto(b.weights, weights, n)
 	if rest != nil {
@@ -105,18 +106,4 @@ func transposeInto(dst []float64, m linalg.Matrix, n int) {
 
 func rowRange(m linalg.Matrix, lo, hi int) linalg.Matrix {
 	return linalg.Matrix{Rows: hi - lo, Cols: m.Cols, Data: m.Data[lo*m.Cols : hi*m.Cols]}
-}
-
-// resized returns a buffer of n values, with any contents.
-func resized(buffer []float64, n int) []float64 {
-	if cap(buffer) < n {
-		return make([]float64, n)
-	}
-	return buffer[:n]
-}
-
-func zeroed(buffer []float64, n int) []float64 {
-	buffer = resized(buffer, n)
-	clear(buffer)
-	return buffer
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/acpd-go/acpd/internal/geom/pose"
 	"github.com/acpd-go/acpd/internal/geom/taylor"
+	"github.com/acpd-go/acpd/internal/num/buffer"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 	"github.com/acpd-go/acpd/multiindex"
@@ -60,7 +61,7 @@ func (f *Fitter) addPrior(ctx context.Context, s *system, m *sam.Map, p Prior) e
 	}
 	d, terms, coef := s.Dim(), s.Len(), m.Coefficients()
 	// Row i*d+k sums that entry of the strain, times each feature.
-	f.strain = zeroed(f.strain, d*d*terms)
+	f.strain = buffer.Zeroed(f.strain, d*d*terms)
 	err := f.strains(coef, p, func(strain, features []float64, n int) {
 		kernel.MulAddT(d*d, multiindex.Count(d, s.Degree()-1), n, p.Weights[0]/float64(p.Probes.Points.Rows), strain, n, features, n, f.strain, terms)
 	})
@@ -78,7 +79,7 @@ func (f *Fitter) addPrior(ctx context.Context, s *system, m *sam.Map, p Prior) e
 	}
 
 	// The two smoothness terms are quadratic in the coefficients themselves.
-	f.smooth = zeroed(f.smooth, len(s.shared)+terms)
+	f.smooth = buffer.Zeroed(f.smooth, len(s.shared)+terms)
 	smooth, gradient := f.smooth[:len(s.shared)], f.smooth[len(s.shared):]
 	kernel.Axpy(p.Weights[1], p.Probes.energies[1], smooth)
 	kernel.Axpy(p.Weights[2], p.Probes.energies[2], smooth)

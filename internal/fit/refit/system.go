@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/acpd-go/acpd/internal/geom/taylor"
+	"github.com/acpd-go/acpd/internal/num/buffer"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/linalg"
 )
@@ -21,8 +22,8 @@ type system struct {
 
 // reset empties the system, and keeps its buffers.
 func (s *system) reset(sp *space) {
-	s.space, s.shared, s.coupled = sp, zeroed(s.shared, len(sp.product)), s.coupled[:0]
-	s.force = linalg.Matrix{Rows: sp.Len(), Cols: sp.Dim(), Data: zeroed(s.force.Data, sp.Len()*sp.Dim())}
+	s.space, s.shared, s.coupled = sp, buffer.Zeroed(s.shared, len(sp.product)), s.coupled[:0]
+	s.force = linalg.Matrix{Rows: sp.Len(), Cols: sp.Dim(), Data: buffer.Zeroed(s.force.Data, sp.Len()*sp.Dim())}
 }
 
 // Buffers are a Fitter's.
@@ -55,7 +56,7 @@ func (f *Fitter) addPull(ctx context.Context, s *system, p Pull) error {
 	for pair := range moments.Cols {
 		if pair == len(s.coupled) {
 			s.coupled = slices.Grow(s.coupled, 1)[:pair+1]
-			s.coupled[pair] = zeroed(s.coupled[pair], len(s.shared))
+			s.coupled[pair] = buffer.Zeroed(s.coupled[pair], len(s.shared))
 		}
 		s.addGram(s.coupled[pair], moments, pair)
 	}
@@ -70,7 +71,7 @@ func (f *Fitter) assemble(s *system) linalg.Matrix {
 		d = s.Dim()
 	}
 	n := d * s.Len()
-	f.matrix = resized(f.matrix, n*n)
+	f.matrix = buffer.Resized(f.matrix, n*n)
 	a := linalg.Matrix{Rows: n, Cols: n, Data: f.matrix}
 	for term := range s.Len() {
 		lo, hi := packed(term, 0), packed(term+1, 0)

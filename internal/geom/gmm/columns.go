@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/acpd-go/acpd/internal/num/buffer"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 )
 
@@ -45,10 +46,10 @@ func (c *columns) prepare(p pass) {
 	dim, blocks := len(c.origin), c.moving.Blocks()
 	switch {
 	case p.isSingle && len(c.singleSums) == 0:
-		c.singleSums, c.singleTerms = zeroed(c.singleSums, blocks), zeroed(c.singleTerms, blocks)
+		c.singleSums, c.singleTerms = buffer.Zeroed(c.singleSums, blocks), buffer.Zeroed(c.singleTerms, blocks)
 	case !p.isSingle && len(c.sums) == 0:
-		c.sums, c.terms = zeroed(c.sums, len(c.blocks)), zeroed(c.terms, blocks*kernel.Group*kernel.Lanes)
-		c.queries, c.values = zeroed(c.queries, kernel.Group*dim), zeroed(c.values, kernel.Group*(dim+1))
+		c.sums, c.terms = buffer.Zeroed(c.sums, len(c.blocks)), buffer.Zeroed(c.terms, blocks*kernel.Group*kernel.Lanes)
+		c.queries, c.values = buffer.Zeroed(c.queries, kernel.Group*dim), buffer.Zeroed(c.values, kernel.Group*(dim+1))
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/acpd-go/acpd/internal/geom/spatial"
+	"github.com/acpd-go/acpd/internal/num/buffer"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 	"github.com/acpd-go/acpd/internal/num/parallel"
 	"github.com/acpd-go/acpd/linalg"
@@ -59,11 +60,6 @@ func (s *Sums) Targets() linalg.Matrix {
 	return s.PX
 }
 
-// zeroed returns n zeros in a buffer's storage.
-func zeroed[T float64 | bool | [3]float64 | kernel.Block](buffer []T, n int) []T {
-	return append(buffer[:0], make([]T, n)...)
-}
-
 // Reset indexes copies of the two sets.
 func (e *EStep) Reset(ctx context.Context, fixed, moving linalg.Matrix, threads int) error {
 	if err := checkPoints("fixed set", fixed); err != nil {
@@ -96,7 +92,7 @@ func (e *EStep) Reset(ctx context.Context, fixed, moving linalg.Matrix, threads 
 		e.extent2 = max(e.extent2, spatial.Distance2(e.origin, fixed.Row(i)))
 	}
 	blocks := e.moving.Blocks()
-	e.total, e.handicap = zeroed(e.total, blocks*max(moving.Cols+1, len(kernel.Block{}))*kernel.Lanes), zeroed(e.handicap, blocks)
+	e.total, e.handicap = buffer.Zeroed(e.total, blocks*max(moving.Cols+1, len(kernel.Block{}))*kernel.Lanes), buffer.Zeroed(e.handicap, blocks)
 	// Enough chunks to share out, each long enough to dwarf its merge.
 	e.chunkLeaves = min(max(e.fixedBoxes.Rows/16, 16), 64)
 	// A thread has two slots, each with sums and a group's kernel values, in both precisions.
@@ -106,14 +102,14 @@ func (e *EStep) Reset(ctx context.Context, fixed, moving linalg.Matrix, threads 
 		e.workers = append(e.workers, &columns{EStep: e})
 	}
 	for _, c := range e.workers {
-		c.touched, c.sums, c.singleSums, c.spread = zeroed(c.touched, blocks), c.sums[:0], c.singleSums[:0], 0
+		c.touched, c.sums, c.singleSums, c.spread = buffer.Zeroed(c.touched, blocks), c.sums[:0], c.singleSums[:0], 0
 	}
 	return nil
 }
 
-func leafBoxes(buffer []float64, p linalg.Matrix) linalg.Matrix {
+func leafBoxes(old []float64, p linalg.Matrix) linalg.Matrix {
 	boxes, size := linalg.Matrix{Rows: (p.Rows-1)/kernel.Lanes + 1, Cols: 2 * p.Cols}, kernel.Lanes*p.Cols
-	boxes.Data = zeroed(buffer, boxes.Rows*boxes.Cols)
+	boxes.Data = buffer.Zeroed(old, boxes.Rows*boxes.Cols)
 	for leaf := range boxes.Rows {
 		kernel.Bound(boxes.Row(leaf), p.Data[leaf*size:min(len(p.Data), (leaf+1)*size)])
 	}
@@ -129,7 +125,7 @@ func (e *EStep) Run(ctx context.Context, m Mixture, sums *Sums) error {
 		return err
 	}
 	e.move(m)
-	sums.Eta = zeroed(sums.Eta, e.fixed.Points.Rows)
+	sums.Eta = buffer.Zeroed(sums.Eta, e.fixed.Points.Rows)
 	logOutlier := m.logOutlierTerm(e.fixed.Points.Rows)
 	p := pass{
 		scale:      1 / (2 * m.Variance),
@@ -170,8 +166,8 @@ func (e *EStep) sum(ctx context.Context, p pass, sums *Sums) (done bool, err err
 	if p.isSingle {
 		mass, length = p.countUnit, 1/p.unit
 	}
-	sums.Rho, sums.Origin, sums.Spread = zeroed(sums.Rho, count), e.origin, spread*length*length
-	sums.PX = linalg.Matrix{Rows: count, Cols: dim, Data: zeroed(sums.PX.Data, count*dim)}
+	sums.Rho, sums.Origin, sums.Spread = buffer.Zeroed(sums.Rho, count), e.origin, spread*length*length
+	sums.PX = linalg.Matrix{Rows: count, Cols: dim, Data: buffer.Zeroed(sums.PX.Data, count*dim)}
 	for i, row := range e.moving.Rows {
 		lane, px := e.total[i/kernel.Lanes*channels*kernel.Lanes+i%kernel.Lanes:], sums.PX.Data[int(row)*dim:][:dim]
 		for k := range px {
@@ -205,7 +201,7 @@ func (e *EStep) pack(m Mixture) {
 	e.moving.Move(e.moving.Points) // for weighShifted's searches
 	dim := m.Centers.Cols
 	if len(e.blocks) == 0 {
-		e.blocks = zeroed(e.blocks, e.moving.Blocks()*(dim+1)*kernel.Lanes)
+		e.blocks = buffer.Zeroed(e.blocks, e.moving.Blocks()*(dim+1)*kernel.Lanes)
 	}
 	for i, row := range e.moving.Rows {
 		lane := e.lane(i)

@@ -3,6 +3,7 @@ package gmm
 import (
 	"math"
 
+	"github.com/acpd-go/acpd/internal/num/buffer"
 	"github.com/acpd-go/acpd/internal/num/kernel"
 )
 
@@ -36,7 +37,7 @@ func (e *EStep) singleFor(m Mixture, p pass) (single, bool) {
 func (e *EStep) packSingle(m Mixture, unit float64) {
 	const farthest = 1e15 // its square is finite, and nothing is near it
 	if len(e.singleBlocks) == 0 {
-		e.singleBlocks, e.offsets = zeroed(e.singleBlocks, e.moving.Blocks()), zeroed(e.offsets, e.fixed.Points.Rows)
+		e.singleBlocks, e.offsets = buffer.Zeroed(e.singleBlocks, e.moving.Blocks()), buffer.Zeroed(e.offsets, e.fixed.Points.Rows)
 		for i := range e.offsets {
 			for k, v := range e.fixed.Points.Row(i) {
 				e.offsets[i][k] = v - e.origin[k]

@@ -26,22 +26,26 @@ func (p Problem) Misses(m Mover) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	for i := range misses {
+	for i, possible := range p.possible() {
 		misses[i] = math.Sqrt(spatial.Distance2(moved.Points.Row(i), p.Fixed.Landmarks.Points.Row(i)))
-		if !p.possible(i) {
+		if !possible {
 			misses[i] = math.Inf(1)
 		}
 	}
 	return misses, nil
 }
 
-// possible reports whether a landmark lies about as far from its set as its partner
-// does. Far from the sets a map is free, and could meet any pair.
-func (p Problem) possible(i int) bool {
+// possiblePairs says of each landmark whether it lies about as far from its set as its
+// partner does. Far from the sets a map is free, and could meet any pair.
+func possiblePairs(p sets.Pair) []bool {
 	const short = 5 // radii, by which a set that is only a part may fall short of a landmark
-	off := func(s *sets.Set) float64 {
-		return math.Sqrt(s.Sample(sets.Cells(500)).Tree.NearestFrom(s.Landmarks.Points.Row(i), 0).Distance2)
+	possible := make([]bool, p.Moving.Landmarks.Len())
+	for i := range possible {
+		off := func(s *sets.Set) float64 {
+			return math.Sqrt(s.Sample(sets.Cells(500)).Tree.NearestFrom(s.Landmarks.Points.Row(i), 0).Distance2)
+		}
+		fixed, moving := off(p.Fixed), off(p.Moving)
+		possible[i] = max(fixed, moving) < 3*min(fixed, moving)+short
 	}
-	fixed, moving := off(p.Fixed), off(p.Moving)
-	return max(fixed, moving) < 3*min(fixed, moving)+short
+	return possible
 }

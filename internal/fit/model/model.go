@@ -42,11 +42,13 @@ type shared struct {
 	mutex    sync.Mutex
 	lattices map[int]func() *lattice
 	spare    []*Workspace
+	possible func() []bool // see possiblePairs
 }
 
 // NewProblem returns the problem of registering a pair.
 func NewProblem(p sets.Pair, c Config) Problem {
-	return Problem{Pair: p, Config: c, shared: &shared{lattices: map[int]func() *lattice{}}}
+	possible := sync.OnceValue(func() []bool { return possiblePairs(p) })
+	return Problem{Pair: p, Config: c, shared: &shared{lattices: map[int]func() *lattice{}, possible: possible}}
 }
 
 // Samples is the pair's, on the problem's threads.

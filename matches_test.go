@@ -8,6 +8,19 @@ import (
 	"github.com/acpd-go/acpd/internal/lab/synth"
 )
 
+func pairedRigidly(t *testing.T, fixed, moving matrix) (*acpd.Result, []acpd.Match) {
+	t.Helper()
+	res, err := acpd.Register(context.Background(), points(fixed), points(moving), acpd.WithModel(acpd.ModelRigid))
+	if err != nil {
+		t.Fatal(err)
+	}
+	matches, err := res.OneToOne(context.Background())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return res, matches
+}
+
 func TestOneToOnePairsCellsOfWhichEachSetLacksSome(t *testing.T) {
 	const cells, lost = 300, 30
 	all := synth.Cloud(synth.Rand(1), cells, 3)
@@ -17,14 +30,7 @@ func TestOneToOnePairsCellsOfWhichEachSetLacksSome(t *testing.T) {
 	}
 	moving := synth.Pick(all, early)
 	fixed := noisy(2, synth.Affine(synth.Turn(3, 0, 1, 0.1), []float64{0.1, 0, 0}).Apply(synth.Pick(all, late)), 0.01)
-	res, err := acpd.Register(context.Background(), points(fixed), points(moving), acpd.WithModel(acpd.ModelRigid))
-	if err != nil {
-		t.Fatal(err)
-	}
-	matches, err := res.OneToOne(context.Background())
-	if err != nil {
-		t.Fatal(err)
-	}
+	res, matches := pairedRigidly(t, fixed, moving)
 	taken, wrong := map[int]bool{}, 0
 	for i, m := range matches {
 		if m.Fixed != max(-1, i-lost) {
@@ -51,14 +57,7 @@ func TestOneToOnePairsTheOddOnesOfASparseSet(t *testing.T) {
 	for row := range 3 {
 		fixed.Row(row)[row] += 0.45
 	}
-	res, err := acpd.Register(context.Background(), points(fixed), points(moving), acpd.WithModel(acpd.ModelRigid))
-	if err != nil {
-		t.Fatal(err)
-	}
-	matches, err := res.OneToOne(context.Background())
-	if err != nil {
-		t.Fatal(err)
-	}
+	_, matches := pairedRigidly(t, fixed, moving)
 	for row, m := range matches {
 		if m.Fixed != row {
 			t.Errorf("row %d has %+v", row, m)

@@ -68,12 +68,7 @@ type Pairing struct {
 	across, along   []float64 // Noise's buffers
 }
 
-// New lets at most so many points of each sample choose so many rivals each.
-func New(p sets.Pair, x, y *sets.Sample, choosers, rivals, threads int) *Pairing {
-	return new(Pairing).Reset(p, x, y, choosers, rivals, threads)
-}
-
-// Reset is New in g's storage.
+// Reset lets at most so many points of each sample choose so many rivals each, in g's storage.
 func (g *Pairing) Reset(p sets.Pair, x, y *sets.Sample, choosers, rivals, threads int) *Pairing {
 	g.reset(x, y, choosers, rivals, threads)
 	g.signed, g.outward = p.Signed(), p.Outward()

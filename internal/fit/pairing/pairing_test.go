@@ -17,7 +17,7 @@ import (
 
 func paired(j fixture.Job, m model.Mover, rivals int) *pairing.Pairing {
 	x, y := j.Samples(sets.Spread(4000))
-	g := pairing.New(j.Problem.Pair, x, y, 4000, rivals, 2)
+	g := new(pairing.Pairing).Reset(j.Problem.Pair, x, y, 4000, rivals, 2)
 	if err := g.Search(context.Background(), fixture.Must(m.Move(y, true))); err != nil {
 		panic(err)
 	}
